@@ -1,0 +1,63 @@
+namespace Plumewatch.Domain.Detections;
+
+/// <summary>Everything one sensor detects: the blocks, in ascending order, and a row of penalties for each. Immutable.</summary>
+public sealed class DetectionSet
+{
+    /// <summary>Keeps an encoded chunk under 1.2 MB, which suits gRPC messages and Redis values.</summary>
+    public const int MostRowsPerChunk = 1000;
+
+    private readonly int[] blocks;
+    private readonly int[] rowEnds;
+    private readonly float[] penalties;
+
+    private DetectionSet(int[] blocks, int[] rowEnds, float[] penalties) =>
+        (this.blocks, this.rowEnds, this.penalties) = (blocks, rowEnds, penalties);
+
+    public ReadOnlySpan<int> Blocks => blocks;
+
+    /// <summary>Every row, one after the other.</summary>
+    public ReadOnlySpan<float> Penalties => penalties;
+
+    public long SizeBytes => 64 + sizeof(int) * (2L * blocks.Length + penalties.Length);
+
+    public static byte[] EncodeChunk(ReadOnlySpan<int> blocks, ReadOnlySpan<int> laneCounts, ReadOnlySpan<float> penalties)
+    {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream);
+        WordPacking.Write(writer, blocks);
+        WordPacking.Write(writer, laneCounts);
+        WordPacking.Write(writer, penalties);
+        return stream.ToArray();
+    }
+
+    public static DetectionSet Decode(IReadOnlyList<ReadOnlyMemory<byte>> chunks)
+    {
+        List<int> blocks = [], rowEnds = [];
+        List<ReadOnlyMemory<byte>> packedPenalties = [];
+        int end = 0;
+        foreach (ReadOnlyMemory<byte> chunk in chunks)
+        {
+            blocks.AddRange(WordPacking.ReadInts(chunk.Span));
+            ReadOnlyMemory<byte> rest = chunk[WordPacking.Size(chunk.Span)..];
+            foreach (int laneCount in WordPacking.ReadInts(rest.Span))
+                rowEnds.Add(end += laneCount);
+            packedPenalties.Add(rest[WordPacking.Size(rest.Span)..]);
+        }
+
+        float[] penalties = GC.AllocateUninitializedArray<float>(end);
+        int filled = 0;
+        foreach (ReadOnlyMemory<byte> packed in packedPenalties)
+        {
+            WordPacking.Read(packed.Span, penalties.AsSpan(filled));
+            filled += WordPacking.Count(packed.Span);
+        }
+        if (filled != end || blocks.Count != rowEnds.Count)
+            throw new InvalidDataException("A detection set is damaged.");
+        return new DetectionSet([.. blocks], [.. rowEnds], penalties);
+    }
+
+    public ReadOnlySpan<float> Row(int row) => penalties.AsSpan((row == 0 ? 0 : rowEnds[row - 1])..rowEnds[row]);
+
+    /// <summary>The same detections at other penalties, laid out like <see cref="Penalties"/>.</summary>
+    public DetectionSet WithPenalties(float[] replacement) => new(blocks, rowEnds, replacement);
+}
