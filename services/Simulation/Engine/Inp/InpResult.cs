@@ -1,0 +1,29 @@
+using Plumewatch.Domain;
+using Plumewatch.Domain.Networks;
+
+namespace Plumewatch.Simulation.Engine.Inp;
+
+public enum Severity { Warning, Error }
+
+/// <param name="Line">Counted from 1; 0 when the problem concerns the whole file.</param>
+public sealed record Problem(Severity Severity, string FileName, int Line, string Message)
+{
+    public override string ToString() => Line > 0 ? $"{FileName}:{Line}: {Message}" : $"{FileName}: {Message}";
+}
+
+/// <param name="Network">Null when any problem is an error.</param>
+/// <param name="Problems">In the order of their lines.</param>
+public sealed record InpResult(Network? Network, IReadOnlyList<Problem> Problems)
+{
+    private const int ErrorsListed = 5;
+
+    /// <exception cref="InputException">The file has errors; the message lists the first few.</exception>
+    public Network Require()
+    {
+        if (Network is not null)
+            return Network;
+        Problem[] errors = [.. Problems.Where(problem => problem.Severity == Severity.Error)];
+        string rest = errors.Length > ErrorsListed ? $"\n... and {errors.Length - ErrorsListed} more." : "";
+        throw new InputException(string.Join('\n', errors.Take(ErrorsListed)) + rest);
+    }
+}
