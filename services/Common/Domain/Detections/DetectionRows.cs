@@ -18,7 +18,7 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
 
     // The four differences of a byte, spread to 16 bits each.
     private static readonly ulong[] Spread =
-        [.. Enumerable.Range(0, 256).Select(b => (ulong)(b & 3) | (ulong)(b >> 2 & 3) << 16 | (ulong)(b >> 4 & 3) << 32 | (ulong)(b >> 6) << 48)];
+        [.. Enumerable.Range(0, 256).Select(b => (ulong)b).Select(b => (b | b << 14 | b << 28 | b << 42) & 0x0003_0003_0003_0003)];
 
     public int RowCount => Words[0];
 
