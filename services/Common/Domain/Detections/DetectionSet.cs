@@ -6,19 +6,19 @@ public sealed class DetectionSet
     /// <summary>Keeps an encoded chunk under 1.2 MB, which suits gRPC messages and Redis values.</summary>
     public const int MostRowsPerChunk = 1000;
 
-    private readonly int[] blocks;
-    private readonly int[] rowEnds;
-    private readonly float[] penalties;
+    private readonly int[] _blocks;
+    private readonly int[] _rowEnds;
+    private readonly float[] _penalties;
 
     private DetectionSet(int[] blocks, int[] rowEnds, float[] penalties) =>
-        (this.blocks, this.rowEnds, this.penalties) = (blocks, rowEnds, penalties);
+        (_blocks, _rowEnds, _penalties) = (blocks, rowEnds, penalties);
 
-    public ReadOnlySpan<int> Blocks => blocks;
+    public ReadOnlySpan<int> Blocks => _blocks;
 
     /// <summary>Every row, one after the other.</summary>
-    public ReadOnlySpan<float> Penalties => penalties;
+    public ReadOnlySpan<float> Penalties => _penalties;
 
-    public long SizeBytes => 64 + sizeof(int) * (2L * blocks.Length + penalties.Length);
+    public long SizeBytes => 64 + sizeof(int) * (2L * _blocks.Length + _penalties.Length);
 
     public static byte[] EncodeChunk(ReadOnlySpan<int> blocks, ReadOnlySpan<int> laneCounts, ReadOnlySpan<float> penalties)
     {
@@ -56,8 +56,8 @@ public sealed class DetectionSet
         return new DetectionSet([.. blocks], [.. rowEnds], penalties);
     }
 
-    public ReadOnlySpan<float> Row(int row) => penalties.AsSpan((row == 0 ? 0 : rowEnds[row - 1])..rowEnds[row]);
+    public ReadOnlySpan<float> Row(int row) => _penalties.AsSpan((row == 0 ? 0 : _rowEnds[row - 1]).._rowEnds[row]);
 
     /// <summary>The same detections at other penalties, laid out like <see cref="Penalties"/>.</summary>
-    public DetectionSet WithPenalties(float[] replacement) => new(blocks, rowEnds, replacement);
+    public DetectionSet WithPenalties(float[] replacement) => new(_blocks, _rowEnds, replacement);
 }

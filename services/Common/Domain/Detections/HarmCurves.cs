@@ -29,9 +29,9 @@ public sealed class HarmCurves
     private static Vector256<ushort> LaneBits => Vector256.Create(
         1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, (ushort)32768);
 
-    private Vector256<ushort>[] cells = [];
-    private int cellsPerChunk;
-    private float scale;
+    private Vector256<ushort>[] _cells = [];
+    private int _cellsPerChunk;
+    private float _scale;
 
     /// <param name="curves">Penalties by chunk, step and lane, never falling from one step to the next.</param>
     /// <param name="needed">By chunk and step: whether some sensor detects one of the chunk's lanes at that step.</param>
@@ -73,15 +73,15 @@ public sealed class HarmCurves
     public void Load(ReadOnlySpan<byte> column, int laneCount, int stepCount)
     {
         int chunkCount = laneCount / Lanes.PerChunk;
-        cellsPerChunk = stepCount + 1;
-        if (cells.Length < chunkCount * cellsPerChunk)
-            cells = new Vector256<ushort>[chunkCount * cellsPerChunk];
-        scale = MemoryMarshal.Read<float>(column[1..]);
+        _cellsPerChunk = stepCount + 1;
+        if (_cells.Length < chunkCount * _cellsPerChunk)
+            _cells = new Vector256<ushort>[chunkCount * _cellsPerChunk];
+        _scale = MemoryMarshal.Read<float>(column[1..]);
 
         int at = 1 + sizeof(float);
         for (int chunk = 0; chunk < chunkCount; chunk++)
         {
-            Span<Vector256<ushort>> byStep = cells.AsSpan(chunk * cellsPerChunk, cellsPerChunk);
+            Span<Vector256<ushort>> byStep = _cells.AsSpan(chunk * _cellsPerChunk, _cellsPerChunk);
             Vector256<ushort> codes = Vector256<ushort>.Zero;
             int step = 0;
             for (uint header; (header = column[at++]) != EndOfChunk; step++)
@@ -105,12 +105,12 @@ public sealed class HarmCurves
     internal unsafe void Look(ReadOnlySpan<ushort> steps, Span<float> penalties)
     {
         ushort* codes = stackalloc ushort[Lanes.MostPerBlock];
-        fixed (Vector256<ushort>* table = cells)
+        fixed (Vector256<ushort>* table = _cells)
         fixed (ushort* allSteps = steps)
         {
             for (int first = 0; first < steps.Length; first += Lanes.PerChunk)
             {
-                ushort* chunk = (ushort*)(table + first / Lanes.PerChunk * cellsPerChunk);
+                ushort* chunk = (ushort*)(table + first / Lanes.PerChunk * _cellsPerChunk);
                 for (nint lane = 0; lane < Lanes.PerChunk; lane += 4)
                 {
                     ushort* step = allSteps + first + lane, code = codes + first + lane, column = chunk + lane;
@@ -122,7 +122,7 @@ public sealed class HarmCurves
             }
         }
         for (int first = 0; first < steps.Length; first += Lanes.PerChunk)
-            Expand(Vector256.Load(codes + first), scale, penalties.Slice(first, Lanes.PerChunk));
+            Expand(Vector256.Load(codes + first), _scale, penalties.Slice(first, Lanes.PerChunk));
     }
 
     private static ReadOnlySpan<float> Cell(ReadOnlySpan<float> curves, int cell) => curves.Slice(cell * Lanes.PerChunk, Lanes.PerChunk);

@@ -9,11 +9,11 @@ public sealed class PenaltyRows(Objective objective)
 {
     private const byte ExplicitFormat = 2;
 
-    private readonly HarmCurves curves = new();
-    private readonly int[] startSeconds = new int[Lanes.MostPerBlock];
-    private float[] explicitRows = [];
-    private bool isExplicit;
-    private DetectionRows detections;
+    private readonly HarmCurves _curves = new();
+    private readonly int[] _startSeconds = new int[Lanes.MostPerBlock];
+    private float[] _explicitRows = [];
+    private bool _isExplicit;
+    private DetectionRows _detections;
 
     /// <summary>A harm column that spells out every row without rounding, as imported tables need.</summary>
     public static byte[] EncodeExplicit(ReadOnlySpan<float> rows)
@@ -27,22 +27,22 @@ public sealed class PenaltyRows(Objective objective)
 
     public void Load(BlockScenarios scenarios, EncodedBlock block)
     {
-        detections = new DetectionRows(block.Detections);
+        _detections = new DetectionRows(block.Detections);
         bool hasColumn = block.Harms.TryGetValue(objective, out ReadOnlyMemory<byte> column);
-        isExplicit = hasColumn && column.Span[0] == ExplicitFormat;
-        if (isExplicit)
+        _isExplicit = hasColumn && column.Span[0] == ExplicitFormat;
+        if (_isExplicit)
         {
-            int size = detections.RowCount * detections.LaneCount;
-            if (explicitRows.Length < size)
-                explicitRows = new float[size];
-            WordPacking.Read(column.Span[1..], explicitRows);
+            int size = _detections.RowCount * _detections.LaneCount;
+            if (_explicitRows.Length < size)
+                _explicitRows = new float[size];
+            WordPacking.Read(column.Span[1..], _explicitRows);
         }
         else if (hasColumn)
-            curves.Load(column.Span, detections.LaneCount, detections.StepCount);
-        else if (objective is not (Objective.Time or Objective.Detection) || detections.StepCount == 0)
+            _curves.Load(column.Span, _detections.LaneCount, _detections.StepCount);
+        else if (objective is not (Objective.Time or Objective.Detection) || _detections.StepCount == 0)
             throw new InvalidDataException($"Block {block.Index} does not hold the objective {objective}.");
         else if (objective == Objective.Time)
-            scenarios.ReadStartSeconds(startSeconds);
+            scenarios.ReadStartSeconds(_startSeconds);
     }
 
     /// <summary>Fills the block's lanes with the penalty if only this row's sensor is placed, or <see cref="Lanes.Undetected"/>.</summary>
@@ -53,7 +53,7 @@ public sealed class PenaltyRows(Objective objective)
     [SkipLocalsInit]
     public static void Read(int row, Span<float> penalties, ReadOnlySpan<PenaltyRows> objectives)
     {
-        DetectionRows detections = objectives[0].detections;
+        DetectionRows detections = objectives[0]._detections;
         int laneCount = detections.LaneCount;
         Span<ushort> steps = stackalloc ushort[Lanes.MostPerBlock];
         steps = steps[..laneCount];
@@ -66,22 +66,22 @@ public sealed class PenaltyRows(Objective objective)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Convert(int row, ReadOnlySpan<ushort> steps, Span<float> penalties)
     {
-        if (isExplicit)
+        if (_isExplicit)
         {
-            explicitRows.AsSpan(row * steps.Length, steps.Length).CopyTo(penalties);
+            _explicitRows.AsSpan(row * steps.Length, steps.Length).CopyTo(penalties);
             return;
         }
         if (objective is not (Objective.Time or Objective.Detection))
         {
-            curves.Look(steps, penalties);
+            _curves.Look(steps, penalties);
             return;
         }
 
         ReadOnlySpan<Vector128<ushort>> stepVectors = MemoryMarshal.Cast<ushort, Vector128<ushort>>(steps);
-        ReadOnlySpan<Vector256<int>> starts = MemoryMarshal.Cast<int, Vector256<int>>(startSeconds);
+        ReadOnlySpan<Vector256<int>> starts = MemoryMarshal.Cast<int, Vector256<int>>(_startSeconds);
         Span<Vector256<float>> results = MemoryMarshal.Cast<float, Vector256<float>>(penalties);
-        Vector256<int> missedStep = Vector256.Create(detections.StepCount);
-        int stepSeconds = detections.StepSeconds;
+        Vector256<int> missedStep = Vector256.Create(_detections.StepCount);
+        int stepSeconds = _detections.StepSeconds;
         bool timed = objective == Objective.Time;
         for (int i = 0; i < stepVectors.Length; i++)
         {

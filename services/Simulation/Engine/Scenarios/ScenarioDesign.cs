@@ -1,0 +1,37 @@
+using Plumewatch.Simulation.Engine.Transport;
+
+namespace Plumewatch.Simulation.Engine.Scenarios;
+
+public enum NodeClass { AllNodes, Junctions, DemandJunctions }
+
+/// <summary>Where a source can be: the listed nodes, or when there are none, every node of a class.</summary>
+public sealed record SourceSites(NodeClass Class, IReadOnlyList<int> Nodes)
+{
+    public int[] In(FlowHistory flows) => Nodes.Count > 0 ? [.. Nodes.Order()] : Class switch
+    {
+        NodeClass.AllNodes => [.. Enumerable.Range(0, flows.Network.Nodes.Count)],
+        NodeClass.Junctions => [.. Enumerable.Range(0, flows.Network.JunctionCount)],
+        _ => [.. Enumerable.Range(0, flows.Network.JunctionCount).Where(junction => flows.HasDemand[junction])],
+    };
+}
+
+/// <summary>An injection at each of some sites in turn; the node of <paramref name="Injection"/> is not used.</summary>
+public sealed record InjectionPattern(SourceSites Sites, Injection Injection);
+
+/// <summary>Injections that happen together, at every combination of their sites.</summary>
+public sealed record IntrusionPattern(IReadOnlyList<InjectionPattern> Injections, double Weight);
+
+/// <summary>One injection, moved to every site (or pair of sites) and delayed to every start.</summary>
+public sealed record ScenarioGrid(InjectionPattern First, int StartWindowSeconds, int StartStepSeconds, bool Paired);
+
+/// <summary>Which scenarios a set holds: a grid, or when that is null, a list.</summary>
+public sealed record ScenarioDesign(ScenarioGrid? Grid, IReadOnlyList<IntrusionPattern> Intrusions)
+{
+    /// <summary>0 for all of them.</summary>
+    public int SampleCount { get; init; }
+
+    public int Seed { get; init; }
+
+    /// <summary>The relative likelihood of a source node.</summary>
+    public Func<int, double> SourceWeight { get; init; } = _ => 1;
+}

@@ -1,0 +1,156 @@
+using Plumewatch.Domain.Networks;
+
+namespace Plumewatch.Simulation.Engine.Transport;
+
+/// <summary>
+/// Orders the nodes of a window of slices so that each comes after the nodes that feed it. Most nodes get the whole
+/// window as one run. Only those tied together by a reversal or a loop are split, by halving the window until they
+/// come apart.
+/// </summary>
+internal sealed class FlowOrder(FlowHistory flows)
+{
+    private const int Outside = -1, Unvisited = 0;
+
+    private readonly Link[] _links = [.. flows.Network.Links];
+
+    // By link, one bit for each slice of the window in which it runs that way.
+    private readonly int[] _forward = new int[flows.Network.Links.Count];
+    private readonly int[] _backward = new int[flows.Network.Links.Count];
+
+    private readonly int[] _visitNumber = [.. Enumerable.Repeat(Outside, flows.Network.Nodes.Count)];
+    private readonly int[] _lowestReached = new int[flows.Network.Nodes.Count];
+    private readonly int[] _allNodes = [.. Enumerable.Range(0, flows.Network.Nodes.Count)];
+    private readonly List<(int Node, int FirstSlice, int SliceCount)> _runs = [];
+    private int _windowStart;
+
+    /// <returns>A list that the next call reuses.</returns>
+    public List<(int Node, int FirstSlice, int SliceCount)> Runs(int firstSlice, int sliceCount)
+    {
+        _windowStart = firstSlice;
+        Array.Clear(_forward);
+        Array.Clear(_backward);
+        foreach (var period in Enumerable.Range(0, sliceCount).GroupBy(k => flows.Slices[firstSlice + k].Period.Flow))
+        {
+            int slices = period.Sum(k => 1 << k);
+            float[] flow = period.Key;
+            for (int link = 0; link < flow.Length; link++)
+            {
+                _forward[link] |= flow[link] > 0 ? slices : 0;
+                _backward[link] |= flow[link] < 0 ? slices : 0;
+            }
+        }
+        _runs.Clear();
+        Order(_allNodes, firstSlice, sliceCount);
+        return _runs;
+    }
+
+    private void Order(ReadOnlySpan<int> nodes, int firstSlice, int sliceCount)
+    {
+        (int[] sorted, List<int> ends) = StrongComponents(nodes, ((1 << sliceCount) - 1) << (firstSlice - _windowStart));
+        int start = 0;
+        foreach (int end in ends)
+        {
+            ReadOnlySpan<int> component = sorted.AsSpan(start..end);
+            start = end;
+            if (component.Length == 1)
+                _runs.Add((component[0], firstSlice, sliceCount));
+            else if (sliceCount == 1)
+                OrderLoop(component, firstSlice);
+            else
+            {
+                Order(component, firstSlice, sliceCount / 2);
+                Order(component, firstSlice + sliceCount / 2, sliceCount - sliceCount / 2);
+            }
+        }
+    }
+
+    // Tarjan's algorithm, walking upstream so that components come out upstream first. Iterative, since mains are long.
+    private (int[] Sorted, List<int> Ends) StrongComponents(ReadOnlySpan<int> nodes, int slices)
+    {
+        foreach (int node in nodes)
+            _visitNumber[node] = Unvisited;
+        int[] sorted = new int[nodes.Length];
+        List<int> ends = [];
+        Stack<int> open = [];
+        Stack<(int Node, int NextLink)> path = [];
+        int visited = 0, placed = 0;
+
+        foreach (int root in nodes)
+        {
+            if (_visitNumber[root] == Unvisited)
+                path.Push((root, 0));
+            while (path.TryPop(out var top))
+            {
+                (int node, int next) = top;
+                if (_visitNumber[node] == Unvisited)
+                {
+                    _visitNumber[node] = _lowestReached[node] = ++visited;
+                    open.Push(node);
+                }
+                ReadOnlySpan<int> links = flows.LinksAt(node);
+                for (; next < links.Length; next++)
+                {
+                    int feeder = OtherEnd(links[next]);
+                    if (!Feeds(links[next], slices) || _visitNumber[feeder] == Outside)
+                        continue;
+                    if (_visitNumber[feeder] == Unvisited)
+                        break;
+                    _lowestReached[node] = Math.Min(_lowestReached[node], _lowestReached[feeder]);
+                }
+                if (next < links.Length)
+                {
+                    path.Push((node, next));
+                    path.Push((OtherEnd(links[next]), 0));
+                }
+                else if (_lowestReached[node] == _visitNumber[node])
+                {
+                    do
+                        _visitNumber[sorted[placed++] = open.Pop()] = Outside;
+                    while (sorted[placed - 1] != node);
+                    ends.Add(placed);
+                }
+            }
+        }
+        return (sorted, ends);
+    }
+
+    // Water circles within one slice. A pipe that holds the slice's flow can be drawn before it is filled, which breaks
+    // the loop exactly; failing that, go on from the node that lacks the least water.
+    private void OrderLoop(ReadOnlySpan<int> loop, int sliceIndex)
+    {
+        Slice slice = flows.Slices[sliceIndex];
+        Dictionary<int, double> lacking = [];
+        double Lack(int node)
+        {
+            double lack = 0;
+            foreach (int end in flows.LinksAt(node))
+            {
+                if (lacking.ContainsKey(OtherEnd(end)))
+                    lack += Math.Max(0, -FlowHistory.FlowAway(slice.Period, end) * slice.Seconds - _links[FlowHistory.LinkOf(end)].VolumeM3);
+            }
+            return lack;
+        }
+
+        PriorityQueue<int, (double Lack, int Node)> waiting = new();
+        foreach (int node in loop)
+            lacking[node] = 0;
+        foreach (int node in loop)
+            waiting.Enqueue(node, (lacking[node] = Lack(node), node));
+        while (waiting.TryDequeue(out int node, out _))
+        {
+            if (!lacking.Remove(node))
+                continue;
+            _runs.Add((node, sliceIndex, 1));
+            foreach (int end in flows.LinksAt(node))
+            {
+                int fed = OtherEnd(end);
+                if (lacking.ContainsKey(fed))
+                    waiting.Enqueue(fed, (lacking[fed] = Lack(fed), fed));
+            }
+        }
+    }
+
+    private bool Feeds(int linkEnd, int slices) => ((linkEnd >= 0 ? _backward[linkEnd] : _forward[~linkEnd]) & slices) != 0;
+
+    private int OtherEnd(int linkEnd) => linkEnd >= 0 ? _links[linkEnd].To : _links[~linkEnd].From;
+}

@@ -1,0 +1,36 @@
+using Plumewatch.Domain.Networks;
+
+namespace Plumewatch.Simulation.Engine.Transport;
+
+/// <summary>EPANET's source types.</summary>
+public enum SourceType { Mass, Concen, Setpoint, FlowPaced }
+
+/// <param name="Strength">mg/min for a mass source, otherwise mg/L.</param>
+public readonly record struct Injection(int Node, SourceType Type, double Strength, int StartSeconds, int StopSeconds)
+{
+    /// <summary>
+    /// The concentration of the water that leaves the node in a slice, in mg/L. Each lane carries a real scenario, so a
+    /// set point, which is not linear, is exact too. A source that is on for part of the slice counts for that part.
+    /// </summary>
+    internal float Apply(float concentration, FlowHistory flows, in Slice slice, double leavingM3PerS)
+    {
+        int secondsOn = Math.Min(StopSeconds, slice.EndSeconds) - Math.Max(StartSeconds, slice.StartSeconds);
+        if (secondsOn <= 0 || leavingM3PerS <= FlowHistory.StagnantM3PerS)
+            return concentration;
+        double added = Type switch
+        {
+            SourceType.Mass => Strength / 60 / (leavingM3PerS * 1000),
+            SourceType.Setpoint => Math.Max(Strength - concentration, 0),
+            SourceType.Concen when flows.Network.Nodes[Node].Kind == NodeKind.Junction =>
+                Strength * Math.Max(-slice.Period.Outflow[Node], 0) / leavingM3PerS,
+            _ => Strength,
+        };
+        return (float)(concentration + added * secondsOn / slice.Seconds);
+    }
+}
+
+/// <param name="Number">Its place, from 0, in the order that the specification lists scenarios.</param>
+public sealed record Scenario(int Number, float Weight, Injection[] Injections)
+{
+    public int StartSeconds { get; } = Injections.Min(injection => injection.StartSeconds);
+}

@@ -1,0 +1,63 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Plumewatch.Simulation.Engine.Transport;
+
+/// <summary>Cache-line-aligned memory for tiles. The tile freed last is reused first, while it is still in cache.</summary>
+internal sealed unsafe class TilePool
+{
+    /// <summary>The offset of a tile that is all zeros, which stands for every segment that the plume has not reached.</summary>
+    public const int Clean = 0;
+
+    private const int LargestTile = Segment.MostSlices * Bundle.MostVectors;
+    private const int CacheLine = 64;
+
+    // By size: the first free tile. A free tile holds the offset of the next.
+    private readonly int[] _free = new int[LargestTile + 1];
+    private Vector256<float>[] _memory = [];
+    private int _used = LargestTile;
+
+    public TilePool() => Grow();
+
+    /// <summary>What offsets count from. It moves when <see cref="Rent"/> grows the pool.</summary>
+    public Vector256<float>* Origin { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Rent(int vectorCount)
+    {
+        int offset = _free[vectorCount];
+        if (offset != Clean)
+        {
+            _free[vectorCount] = *(int*)(Origin + offset);
+            return offset;
+        }
+        if (_used + vectorCount + CacheLine > _memory.Length)
+            Grow();
+        _used += vectorCount;
+        return _used - vectorCount;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Return(int offset, int vectorCount)
+    {
+        *(int*)(Origin + offset) = _free[vectorCount];
+        _free[vectorCount] = offset;
+    }
+
+    /// <summary>Forgets every tile, so that the next plume is laid out compactly.</summary>
+    public void Reset()
+    {
+        Array.Clear(_free);
+        _used = LargestTile;
+    }
+
+    private void Grow()
+    {
+        var larger = GC.AllocateArray<Vector256<float>>(Math.Max(1 << 14, 2 * _memory.Length), pinned: true);
+        var origin = (Vector256<float>*)(((nint)Unsafe.AsPointer(ref larger[0]) + CacheLine - 1) & -CacheLine);
+        if (Origin != null)
+            new Span<Vector256<float>>(Origin, _used).CopyTo(new Span<Vector256<float>>(origin, _used));
+        _memory = larger;
+        Origin = origin;
+    }
+}

@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Plumewatch.Domain.Networks;
+
+namespace Plumewatch.Simulation.Engine.Transport;
+
+/// <summary>
+/// Runs Lagrangian plug flow once, on volumes alone. Each parcel carries the vertex that released it in place of a
+/// concentration, so what a node draws from its pipes becomes the edges of its vertex.
+/// </summary>
+internal sealed class TransportCompiler
+{
+    private readonly FlowHistory _flows;
+    private readonly GraphWriter _graph;
+    private readonly Link[] _links;
+    private readonly int _junctionCount;
+    private readonly TankMixer?[] _tanks;
+    private readonly List<Parcel> _inflow = [];
+
+    // By link. The front of a queue is at the link's first node.
+    private readonly ParcelQueue[] _pipes;
+
+    // By link: water that was drawn before it was released, in a loop that water circles within one slice.
+    private readonly double[] _overdrawn;
+
+    // By node: the water it released last.
+    private readonly Water[] _latest;
+
+    public TransportCompiler(FlowHistory flows, double decayPerDay)
+    {
+        Network network = flows.Network;
+        _flows = flows;
+        _graph = new GraphWriter(flows, decayPerDay);
+        _links = [.. network.Links];
+        _junctionCount = network.JunctionCount;
+        _tanks = [.. network.Nodes.Select(node => node.Tank is null ? null : TankMixer.For(node.Tank, _graph))];
+        _pipes = [.. network.Links.Select(link => new ParcelQueue(link.VolumeM3))];
+        _overdrawn = new double[network.Links.Count];
+        _latest = [.. network.Nodes.Select(_ => Water.Clean)];
+    }
+
+    public TransportGraph Compile(CancellationToken cancellation)
+    {
+        var order = new FlowOrder(_flows);
+        for (int start = 0, count; start < _flows.Slices.Length; start += count)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            count = WindowLength(start);
+            foreach ((int node, int firstSlice, int sliceCount) in order.Runs(start, count))
+            {
+                if (node < _junctionCount)
+                    AddJunction(node, firstSlice, sliceCount);
+                else
+                    AddStorage(node, firstSlice, sliceCount);
+            }
+        }
+        return _graph.Finish();
+    }
+
+    // Flows reverse at hydraulic events, so a window that ends on one splits fewer nodes.
+    private int WindowLength(int start)
+    {
+        Slice[] slices = _flows.Slices;
+        int longest = Math.Min(Segment.MostSlices, slices.Length - start);
+        for (int count = longest; count > longest / 2; count--)
+        {
+            if (start + count == slices.Length || !ReferenceEquals(slices[start + count].Period, slices[start + count - 1].Period))
+                return count;
+        }
+        return longest;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddJunction(int node, int firstSlice, int sliceCount)
+    {
+        _graph.BeginSegment(node, firstSlice);
+        foreach (ref readonly Slice slice in _flows.Slices.AsSpan(firstSlice, sliceCount))
+        {
+            double volumeIn = DrawInflow(node, slice);
+            double supplied = -(double)slice.Period.Outflow[node] * slice.Seconds;
+            if (supplied > 0)
+                _inflow.Add(new Parcel(Water.Clean, supplied));
+            else if (volumeIn == 0 && _flows.LeavingM3PerS(node, slice.Period) <= FlowHistory.StagnantM3PerS)
+                _inflow.Add(new Parcel(_latest[node], 1));
+
+            float litres = slice.IsReading ? Math.Max(slice.Period.Demand[node], 0) * _flows.StepSeconds * 1000 : 0;
+            Release(node, slice, _graph.AddVertex(CollectionsMarshal.AsSpan(_inflow), litres));
+        }
+    }
+
+    // A reservoir releases clean water. A tank's outlet is a vertex apart from its contents, so that a source there
+    // doses only the water that leaves.
+    private void AddStorage(int node, int firstSlice, int sliceCount)
+    {
+        Span<Water> outlet = stackalloc Water[sliceCount];
+        for (int k = 0; k < sliceCount; k++)
+        {
+            Slice slice = _flows.Slices[firstSlice + k];
+            double volumeIn = DrawInflow(node, slice);
+            double volumeOut = _flows.LeavingM3PerS(node, slice.Period) * slice.Seconds;
+            outlet[k] = _tanks[node]?.Exchange(firstSlice + k, CollectionsMarshal.AsSpan(_inflow), volumeIn, volumeOut) ?? Water.Clean;
+        }
+        _graph.BeginSegment(node, firstSlice);
+        for (int k = 0; k < sliceCount; k++)
+            Release(node, _flows.Slices[firstSlice + k], _graph.AddVertex([new Parcel(outlet[k], 1)]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double DrawInflow(int node, in Slice slice)
+    {
+        _inflow.Clear();
+        double total = 0;
+        foreach (int end in _flows.LinksAt(node))
+        {
+            double volume = -(double)FlowHistory.FlowAway(slice.Period, end) * slice.Seconds;
+            if (volume <= 0)
+                continue;
+            total += volume;
+            int link = FlowHistory.LinkOf(end);
+            _overdrawn[link] = _pipes[link].Draw(atFront: end >= 0, volume, _inflow);
+            if (_overdrawn[link] > 0)
+                _inflow.Add(new Parcel(_latest[end >= 0 ? _links[link].To : _links[link].From], _overdrawn[link]));
+        }
+        return total;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Release(int node, in Slice slice, Water water)
+    {
+        _latest[node] = water;
+        foreach (int end in _flows.LinksAt(node))
+        {
+            double volume = (double)FlowHistory.FlowAway(slice.Period, end) * slice.Seconds;
+            if (volume <= 0)
+                continue;
+            int link = FlowHistory.LinkOf(end);
+            _pipes[link].Add(atFront: end >= 0, new Parcel(water, volume - _overdrawn[link]));
+            _overdrawn[link] = 0;
+        }
+    }
+}
