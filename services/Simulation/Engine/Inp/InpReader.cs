@@ -1,0 +1,93 @@
+using Plumewatch.Domain.Networks;
+using Plumewatch.Domain.Text;
+
+namespace Plumewatch.Simulation.Engine.Inp;
+
+/// <summary>Reads an EPANET .inp file into a <see cref="Network"/>, and reports every problem with its line.</summary>
+public static class InpReader
+{
+    public const int MostBytes = 256 << 20;
+    public const int MostLineLength = 1_000_000;
+    public const int MostIdLength = 255;
+    public const int MostNodes = 1_000_000;
+    public const int MostLinks = 2_000_000;
+
+    /// <summary>The longest duration, or any other time: ten years.</summary>
+    public const int MostSeconds = 3650 * ModelTimes.SecondsPerDay;
+
+    private const int TitleLines = 3;
+
+    /// <param name="fileName">Used only in messages.</param>
+    public static InpResult Read(ReadOnlySpan<byte> bytes, string fileName)
+    {
+        var log = new ProblemLog(fileName);
+        Network? network = Sections(bytes, fileName, log) is { } sections ? Build(sections, log) : null;
+        return new(network, [.. log.Problems.Distinct()]);
+    }
+
+    private static InpSections? Sections(ReadOnlySpan<byte> bytes, string fileName, ProblemLog log)
+    {
+        InpSections? Refuse(string reason, int line = 0)
+        {
+            log.Error(line, reason);
+            return null;
+        }
+
+        if (bytes.Length > MostBytes)
+            return Refuse($"the file is larger than the limit of {MostBytes >> 20} MB.");
+        if (bytes[..Math.Min(bytes.Length, 16)].IndexOf("<EPANET2>"u8) >= 0)
+            return Refuse("this is a binary EPANET project (.net). Open it in EPANET and use File > Export > Network to save an .inp file.");
+        if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0x1F, 0x8B, ..])
+            return Refuse("this is a compressed archive. Unpack it and give the .inp file inside.");
+
+        string text = TextDecoder.Decode(bytes);
+        if (FirstOverlongLine(text) is int overlong)
+            return Refuse($"the line is longer than the limit of {MostLineLength:N0} characters.", overlong);
+
+        var sections = new InpSections(text, fileName, log);
+        if (!sections.HasAny)
+            return Refuse(string.IsNullOrWhiteSpace(text) ? "the file is empty." : "this is not an EPANET .inp file: it has no section such as [JUNCTIONS].");
+        if (sections[Section.Junctions].Count + sections[Section.Reservoirs].Count + sections[Section.Tanks].Count > MostNodes)
+            return Refuse($"the model has more than the limit of {MostNodes:N0} nodes.");
+        if (sections[Section.Pipes].Count + sections[Section.Pumps].Count + sections[Section.Valves].Count > MostLinks)
+            return Refuse($"the model has more than the limit of {MostLinks:N0} links.");
+        return sections;
+    }
+
+    private static int? FirstOverlongLine(string text)
+    {
+        int number = 1;
+        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        {
+            if (line.Length > MostLineLength)
+                return number;
+            number++;
+        }
+        return null;
+    }
+
+    private static Network? Build(InpSections sections, ProblemLog log)
+    {
+        var options = new OptionsReader(sections, log);
+        ModelTimes times = TimesReader.Read(sections, log);
+        var tables = new InpTables(sections, log);
+        var nodes = new NodeReader(sections, options, tables, log);
+        var links = new LinkReader(sections, options, nodes, tables, log);
+        List<SimpleControl> controls = new ControlReader(options.Units, nodes, links, log).Read(sections);
+        List<Rule> rules = new RuleReader(options.Units, nodes, links, log).Read(sections);
+
+        if (nodes.Nodes.All(node => node.Kind == NodeKind.Junction))
+            log.Error(0, "the model has no reservoir or tank.");
+        if (links.Links.Count == 0)
+            log.Error(0, "the model has no pipes, pumps or valves.");
+        return log.HasErrors ? null : new(nodes.Nodes, links.Links)
+        {
+            Title = string.Join('\n', sections[Section.Title].Take(TitleLines).Select(InpSections.Text)),
+            Units = options.Units,
+            Times = times,
+            Options = options.Options with { DemandMultiplier = nodes.DemandMultiplier ?? options.Options.DemandMultiplier },
+            Controls = controls,
+            Rules = rules,
+        };
+    }
+}

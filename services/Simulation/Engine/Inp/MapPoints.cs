@@ -1,0 +1,24 @@
+using Plumewatch.Domain.Networks;
+using Plumewatch.Domain.Text;
+
+namespace Plumewatch.Simulation.Engine.Inp;
+
+/// <summary>Reads [COORDINATES] and [VERTICES]. The map changes no result, so faults in it give a single warning.</summary>
+internal static class MapPoints
+{
+    public static List<(int Owner, Point Point)> Read(IReadOnlyList<FieldLine> lines, IdTable owners, ProblemLog log)
+    {
+        var points = new List<(int, Point)>(lines.Count);
+        FieldLine? firstSkipped = null;
+        foreach (FieldLine line in lines)
+        {
+            if (owners.TryFind(line[0], out int owner) && FieldLine.TryNumber(line[1], out double x) && FieldLine.TryNumber(line[2], out double y))
+                points.Add((owner, new(x, y)));
+            else
+                firstSkipped ??= line;
+        }
+        if (firstSkipped is not null)
+            log.Warn(firstSkipped, $"map points with an unknown ID or without two numbers are skipped ({lines.Count - points.Count} in all).");
+        return points;
+    }
+}
