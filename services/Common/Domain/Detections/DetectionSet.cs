@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Plumewatch.Domain.Detections;
 
 /// <summary>Everything one sensor detects: the blocks, in ascending order, and a row of penalties for each. Immutable.</summary>
@@ -15,20 +17,7 @@ public sealed class DetectionSet
 
     public ReadOnlySpan<int> Blocks => _blocks;
 
-    /// <summary>Every row, one after the other.</summary>
-    public ReadOnlySpan<float> Penalties => _penalties;
-
     public long SizeBytes => 64 + sizeof(int) * (2L * _blocks.Length + _penalties.Length);
-
-    public static byte[] EncodeChunk(ReadOnlySpan<int> blocks, ReadOnlySpan<int> laneCounts, ReadOnlySpan<float> penalties)
-    {
-        using var stream = new MemoryStream();
-        using var writer = new BinaryWriter(stream);
-        WordPacking.Write(writer, blocks);
-        WordPacking.Write(writer, laneCounts);
-        WordPacking.Write(writer, penalties);
-        return stream.ToArray();
-    }
 
     public static DetectionSet Decode(IReadOnlyList<ReadOnlyMemory<byte>> chunks)
     {
@@ -58,6 +47,27 @@ public sealed class DetectionSet
 
     public ReadOnlySpan<float> Row(int row) => _penalties.AsSpan((row == 0 ? 0 : _rowEnds[row - 1]).._rowEnds[row]);
 
-    /// <summary>The same detections at other penalties, laid out like <see cref="Penalties"/>.</summary>
-    public DetectionSet WithPenalties(float[] replacement) => new(_blocks, _rowEnds, replacement);
+    /// <summary>Collects rows, in block order, into one chunk.</summary>
+    public sealed class ChunkWriter
+    {
+        private readonly List<int> _blocks = [], _laneCounts = [];
+        private readonly List<float> _penalties = [];
+
+        public void Add(int block, ReadOnlySpan<float> row)
+        {
+            _blocks.Add(block);
+            _laneCounts.Add(row.Length);
+            _penalties.AddRange(row);
+        }
+
+        public byte[] Encode()
+        {
+            using var stream = new MemoryStream();
+            using var writer = new BinaryWriter(stream);
+            WordPacking.Write(writer, CollectionsMarshal.AsSpan(_blocks));
+            WordPacking.Write(writer, CollectionsMarshal.AsSpan(_laneCounts));
+            WordPacking.Write(writer, CollectionsMarshal.AsSpan(_penalties));
+            return stream.ToArray();
+        }
+    }
 }

@@ -22,7 +22,12 @@ public sealed record InjectionPattern(SourceSites Sites, Injection Injection);
 public sealed record IntrusionPattern(IReadOnlyList<InjectionPattern> Injections, double Weight);
 
 /// <summary>One injection, moved to every site (or pair of sites) and delayed to every start.</summary>
-public sealed record ScenarioGrid(InjectionPattern First, int StartWindowSeconds, int StartStepSeconds, bool Paired);
+public sealed record ScenarioGrid(InjectionPattern First, int StartWindowSeconds, int StartStepSeconds, bool Paired)
+{
+    public int StartCount => (StartWindowSeconds + StartStepSeconds - 1) / StartStepSeconds;
+
+    public int LastDelaySeconds => (StartCount - 1) * StartStepSeconds;
+}
 
 /// <summary>Which scenarios a set holds: a grid, or when that is null, a list.</summary>
 public sealed record ScenarioDesign(ScenarioGrid? Grid, IReadOnlyList<IntrusionPattern> Intrusions)
@@ -32,6 +37,25 @@ public sealed record ScenarioDesign(ScenarioGrid? Grid, IReadOnlyList<IntrusionP
 
     public int Seed { get; init; }
 
+    /// <summary>The scenarios that such a sample would take are left out.</summary>
+    public (int Count, int Seed) ExcludedSample { get; init; }
+
     /// <summary>The relative likelihood of a source node.</summary>
     public Func<int, double> SourceWeight { get; init; } = _ => 1;
+
+    /// <summary>The source nodes from which no scenario gets any contaminant into the water.</summary>
+    public int[] IdleSources(FlowHistory flows)
+    {
+        IEnumerable<InjectionPattern> patterns = Grid is null
+            ? Intrusions.SelectMany(intrusion => intrusion.Injections).Distinct()
+            : [Grid.First with { Injection = Grid.First.Injection with { StopSeconds = Grid.First.Injection.StopSeconds + Grid.LastDelaySeconds } }];
+        HashSet<int> sources = [], dosing = [];
+        foreach (InjectionPattern pattern in patterns)
+        {
+            int[] sites = pattern.Sites.In(flows);
+            sources.UnionWith(sites);
+            dosing.UnionWith([.. sites.Where(node => !dosing.Contains(node) && (pattern.Injection with { Node = node }).EverDoses(flows))]);
+        }
+        return [.. sources.Except(dosing).Order()];
+    }
 }

@@ -33,15 +33,20 @@ public sealed class ScenarioPlan
     {
         _design = design;
         _space = ScenarioSpace.Of(design, flows);
-        bool sampled = design.SampleCount > 0 && design.SampleCount < _space.Count;
-        long count = sampled ? design.SampleCount : _space.Count;
+        long available = _space.Count - design.ExcludedSample.Count;
+        if (available <= 0 && _space.Count > 0)
+            throw new InputException("The excluded sample leaves no scenario.", "spec.excluded_sample");
+        long count = design.SampleCount > 0 ? Math.Min(design.SampleCount, available) : available;
+        bool sampled = count < _space.Count;
         int limit = sampled || design.Grid is null ? MostListedScenarios : MostScenarios;
-        if (count == 0)
+        if (count <= 0)
             throw new InputException("There are no scenarios: the model has too few nodes of the kind chosen as sources.", "spec");
         if (count > limit)
             throw new InputException($"{count:N0} scenarios is past the limit of {limit:N0}. Take a sample, or fewer sources or starts.", "spec");
         ScenarioCount = (int)count;
-        _sample = sampled ? Sample(_space.Count, ScenarioCount, design.Seed) : null;
+        _sample = sampled ? Sample(available, ScenarioCount, design.Seed) : null;
+        if (design.ExcludedSample is ( > 0 and int excludedCount, int excludedSeed))
+            StepOver(Sample(_space.Count, excludedCount, excludedSeed), _sample!);
 
         if (_space is ScenarioSpace.Grid grid)
             CutBlocks(number => Position(number) / grid.StartCount);
@@ -84,6 +89,17 @@ public sealed class ScenarioPlan
                 chosen.Add(top);
         }
         return [.. chosen.Order()];
+    }
+
+    // Turns ranks among the scenarios that are left into positions among all of them.
+    private static void StepOver(long[] excluded, long[] ranks)
+    {
+        for (int i = 0, passed = 0; i < ranks.Length; i++)
+        {
+            while (passed < excluded.Length && excluded[passed] <= ranks[i] + passed)
+                passed++;
+            ranks[i] += passed;
+        }
     }
 
     private long Position(int number) => _sample?[number] ?? number;

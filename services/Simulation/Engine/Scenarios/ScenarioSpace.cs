@@ -18,7 +18,7 @@ internal abstract class ScenarioSpace
     {
         private readonly int[] _sites = grid.First.Sites.In(flows);
 
-        public int StartCount { get; } = (int)Math.Ceiling((double)grid.StartWindowSeconds / grid.StartStepSeconds);
+        public int StartCount { get; } = grid.StartCount;
 
         public override long Count => (grid.Paired ? _sites.LongLength * (_sites.Length - 1) / 2 : _sites.Length) * StartCount;
 

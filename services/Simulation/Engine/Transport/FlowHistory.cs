@@ -8,7 +8,10 @@ namespace Plumewatch.Simulation.Engine.Transport;
 /// <param name="Flow">By link; 0 when stagnant.</param>
 /// <param name="Demand">By junction: what consumers receive.</param>
 /// <param name="Outflow">By junction: all that leaves the network there; negative for an inflow.</param>
-public sealed record FlowPeriod(int StartSeconds, int EndSeconds, float[] Flow, float[] Demand, float[] Outflow);
+public sealed record FlowPeriod(int StartSeconds, int EndSeconds, float[] Flow, float[] Demand, float[] Outflow)
+{
+    public int Seconds => EndSeconds - StartSeconds;
+}
 
 /// <summary>A reading step, or the part of one that lies in a single flow period.</summary>
 /// <param name="Step">The step whose reading is taken at this slice's end, or -1 when the step goes on.</param>
@@ -36,6 +39,7 @@ public sealed class FlowHistory
     private FlowHistory(Network network, List<FlowPeriod> periods, int stepSeconds)
     {
         Network = network;
+        Periods = periods;
         StepSeconds = stepSeconds;
         HorizonSeconds = periods[^1].EndSeconds;
         Slices = [.. periods.SelectMany(period => Cut(period, stepSeconds))];
@@ -50,7 +54,7 @@ public sealed class FlowHistory
         HasDemand = new bool[network.JunctionCount];
         foreach (FlowPeriod period in periods)
         {
-            double share = (double)(period.EndSeconds - period.StartSeconds) / HorizonSeconds;
+            double share = (double)period.Seconds / HorizonSeconds;
             for (int junction = 0; junction < network.JunctionCount; junction++)
             {
                 MeanDemandM3PerS[junction] += share * Math.Max(period.Demand[junction], 0);
@@ -60,6 +64,8 @@ public sealed class FlowHistory
     }
 
     public Network Network { get; }
+
+    public IReadOnlyList<FlowPeriod> Periods { get; }
 
     public int StepSeconds { get; }
 

@@ -8,6 +8,17 @@ public enum SourceType { Mass, Concen, Setpoint, FlowPaced }
 /// <param name="Strength">mg/min for a mass source, otherwise mg/L.</param>
 public readonly record struct Injection(int Node, SourceType Type, double Strength, int StartSeconds, int StopSeconds)
 {
+    /// <summary>Whether any water takes contaminant from it.</summary>
+    public bool EverDoses(FlowHistory flows)
+    {
+        foreach (FlowPeriod period in flows.Periods)
+        {
+            if (Apply(0, flows, new Slice(period.StartSeconds, period.EndSeconds, period, -1), flows.LeavingM3PerS(Node, period)) > 0)
+                return true;
+        }
+        return false;
+    }
+
     /// <summary>
     /// The concentration of the water that leaves the node in a slice, in mg/L. Each lane carries a real scenario, so a
     /// set point, which is not linear, is exact too. A source that is on for part of the slice counts for that part.

@@ -1,0 +1,62 @@
+using Google.Protobuf;
+using Grpc.Core;
+using static Plumewatch.V1.ScenarioStoreService;
+
+namespace Plumewatch.V1;
+
+/// <summary>The store's streamed transfers as single calls.</summary>
+public static class ScenarioStoreCalls
+{
+    /// <summary>The size of a piece of a streamed file.</summary>
+    public const int PieceBytes = 1 << 20;
+
+    public static async Task<Network> UploadNetworkAsync(
+        this ScenarioStoreServiceClient store, string displayName, ReadOnlyMemory<byte> content, CancellationToken cancellation)
+    {
+        using var call = store.UploadNetwork(cancellationToken: cancellation);
+        for (int at = 0; at == 0 || at < content.Length; at += PieceBytes)
+        {
+            ByteString piece = UnsafeByteOperations.UnsafeWrap(content[at..Math.Min(at + PieceBytes, content.Length)]);
+            await call.RequestStream.WriteAsync(new() { DisplayName = displayName, Content = piece }, cancellation);
+        }
+        await call.RequestStream.CompleteAsync();
+        return await call;
+    }
+
+    public static async Task<(Network Network, byte[] Content)> DownloadNetworkAsync(
+        this ScenarioStoreServiceClient store, string name, CancellationToken cancellation)
+    {
+        using var call = store.DownloadNetwork(new() { Name = name }, cancellationToken: cancellation);
+        using var content = new MemoryStream();
+        var network = new Network();
+        await foreach (DownloadNetworkResponse piece in call.ResponseStream.ReadAllAsync(cancellation))
+        {
+            network = piece.Network ?? network;
+            content.Write(piece.Content.Span);
+        }
+        return (network, content.ToArray());
+    }
+
+    public static async Task WriteShardAsync(
+        this ScenarioStoreServiceClient store, string set, int shard, IReadOnlyList<Block> blocks, CancellationToken cancellation)
+    {
+        using var call = store.WriteShard(cancellationToken: cancellation);
+        foreach (Block block in blocks)
+        {
+            await call.RequestStream.WriteAsync(
+                new() { ScenarioSet = set, ShardIndex = shard, BlockCount = blocks.Count, Block = block }, cancellation);
+        }
+        await call.RequestStream.CompleteAsync();
+        await call;
+    }
+
+    public static async Task<List<Block>> ReadBlocksAsync(
+        this ScenarioStoreServiceClient store, ReadBlocksRequest request, CancellationToken cancellation)
+    {
+        using var call = store.ReadBlocks(request, cancellationToken: cancellation);
+        List<Block> blocks = [];
+        await foreach (ReadBlocksResponse response in call.ResponseStream.ReadAllAsync(cancellation))
+            blocks.AddRange(response.Blocks);
+        return blocks;
+    }
+}

@@ -1,0 +1,68 @@
+using Google.Rpc;
+using Grpc.Core;
+using Plumewatch.Hosting;
+
+namespace Plumewatch.ScenarioStore;
+
+/// <summary>Writes files that appear whole or not at all, whether the process is killed or the disk fills.</summary>
+internal static class DurableFile
+{
+    private const string Unfinished = ".tmp";
+
+    public static void Write(string path, Action<FileStream> write)
+    {
+        string folder = Path.GetDirectoryName(path)!;
+        string temporary = $"{path}.{Guid.NewGuid():N}{Unfinished}";
+        CreateFolder(folder);
+        try
+        {
+            using (var file = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16))
+            {
+                write(file);
+                file.Flush(flushToDisk: true);
+            }
+            File.Move(temporary, path, overwrite: true);
+        }
+        catch (IOException error) when (IsDiskFull(error))
+        {
+            throw DiskFull(folder);
+        }
+        finally
+        {
+            if (File.Exists(temporary))
+                File.Delete(temporary);
+        }
+    }
+
+    public static void CreateFolder(string folder)
+    {
+        try
+        {
+            Directory.CreateDirectory(folder);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw IsDiskFull(error)
+                ? DiskFull(folder)
+                : RpcErrors.Of(Code.FailedPrecondition, "STORE_UNUSABLE", $"The folder {folder} cannot be made: {error.Message}");
+        }
+    }
+
+    /// <summary>Removes what killed writers left. A live writer has touched its file within the last minute.</summary>
+    public static void RemoveAbandoned(string folder)
+    {
+        foreach (FileInfo file in new DirectoryInfo(folder).EnumerateFiles("*" + Unfinished))
+        {
+            if (file.LastWriteTimeUtc < DateTime.UtcNow.AddMinutes(-1))
+                file.Delete();
+        }
+    }
+
+    public static RpcException DiskFull(string folder) => RpcErrors.Of(Code.ResourceExhausted, "DISK_FULL",
+        $"The disk that holds {folder} is full. Free some space, or remove sets with `plumewatch sets remove`, "
+        + "and run again: finished work is kept.");
+
+    // ENOSPC and EDQUOT on Linux and macOS; the disk-full and quota errors of Windows.
+    private static bool IsDiskFull(Exception error) =>
+        OperatingSystem.IsWindows() ? (error.HResult & 0xFFFF) is 39 or 112 or 1295 : error.HResult is 28 or 122 or 69;
+}

@@ -1,0 +1,91 @@
+using Plumewatch.Domain;
+using Plumewatch.Domain.Detections;
+using Plumewatch.V1;
+using Objective = Plumewatch.Domain.Detections.Objective;
+
+namespace Plumewatch.ScenarioStore;
+
+/// <summary>The folder of a set whose shards are all there. Thread-safe.</summary>
+public sealed class SetFiles
+{
+    private readonly string _folder;
+    private readonly ShardFile[] _shardOfBlock;
+
+    internal SetFiles(string folder, ScenarioSet set)
+    {
+        (_folder, Set) = (folder, set);
+        List<ShardFile> shardOfBlock = new(set.BlockCount);
+        for (int index = 0; index < set.ShardCount; index++)
+        {
+            ShardFile shard = ShardFile.Open(ShardPath(folder, index));
+            if (shard.FirstBlock != shardOfBlock.Count || (index == set.ShardCount - 1 && shard.FirstBlock + shard.BlockCount != set.BlockCount))
+                throw new DamagedFileException(ShardPath(folder, index));
+            shardOfBlock.AddRange(Enumerable.Repeat(shard, shard.BlockCount));
+        }
+        _shardOfBlock = [.. shardOfBlock];
+    }
+
+    public ScenarioSet Set { get; }
+
+    public int SensorCount => Set.NodeIds.Count * Set.ThresholdsMgPerL.Count;
+
+    private string IndexPath => Path.Combine(_folder, "sensors.index");
+
+    public EncodedBlock Read(int block, ColumnChoice columns) => _shardOfBlock[block].Read(block, columns);
+
+    internal static string ShardPath(string folder, int shard) => Path.Combine(folder, $"{shard:000000}.shard");
+
+    internal void WriteIndex(long memoryBytes, CancellationToken cancellation)
+    {
+        int[] SensorsOf(int block)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int[] sensors = new DetectionRows(Read(block, new ColumnChoice(false, true, [])).Detections).Sensors.ToArray();
+            return sensors.AsSpan().ContainsAnyExceptInRange(0, SensorCount - 1)
+                ? throw new InputException($"Block {block} names a sensor that the set does not have.")
+                : sensors;
+        }
+
+        SensorIndex.Write(IndexPath, SensorCount, Enumerable.Range(0, Set.BlockCount).Select(SensorsOf), memoryBytes);
+    }
+
+    /// <summary>The detection sets of some sensors, as chunks in block order. Each block is read once for all of them.</summary>
+    public IEnumerable<(int Sensor, byte[] Chunk)> DetectionChunks(int[] sensors, Objective objective, int threads, CancellationToken cancellation)
+    {
+        // Fixed ranges of blocks make the chunks, so they are the same whatever is asked for with them.
+        var ranges = sensors.Distinct()
+            .SelectMany(sensor => SensorIndex.BlocksOf(IndexPath, sensor).Select(block => (Block: block, Sensor: sensor)))
+            .OrderBy(row => row.Block)
+            .GroupBy(row => row.Block / DetectionSet.MostRowsPerChunk);
+        foreach (var batch in ranges.Chunk(2 * threads))
+        {
+            var chunks = new List<(int, byte[])>[batch.Length];
+            Parallel.For(0, batch.Length, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation },
+                range => chunks[range] = Chunks(batch[range], objective));
+            foreach ((int, byte[]) chunk in chunks.SelectMany(range => range))
+                yield return chunk;
+        }
+    }
+
+    private List<(int, byte[])> Chunks(IEnumerable<(int Block, int Sensor)> wanted, Objective objective)
+    {
+        var columns = new ColumnChoice(true, true, [objective]);
+        var rows = new PenaltyRows(objective);
+        Dictionary<int, DetectionSet.ChunkWriter> writers = [];
+        Span<float> penalties = stackalloc float[Lanes.MostPerBlock];
+        foreach (var inBlock in wanted.GroupBy(row => row.Block, row => row.Sensor))
+        {
+            EncodedBlock block = Read(inBlock.Key, columns);
+            var detections = new DetectionRows(block.Detections);
+            rows.Load(new BlockScenarios(block.Scenarios), block);
+            foreach (int sensor in inBlock)
+            {
+                rows.Read(detections.Sensors.BinarySearch(sensor), penalties);
+                if (!writers.TryGetValue(sensor, out DetectionSet.ChunkWriter? writer))
+                    writers[sensor] = writer = new();
+                writer.Add(block.Index, penalties[..detections.LaneCount]);
+            }
+        }
+        return [.. writers.Select(writer => (writer.Key, writer.Value.Encode()))];
+    }
+}

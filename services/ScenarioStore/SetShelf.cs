@@ -1,0 +1,146 @@
+using System.Collections.Concurrent;
+using Google.Protobuf.WellKnownTypes;
+using Google.Rpc;
+using Plumewatch.Domain;
+using Plumewatch.Domain.Detections;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
+
+namespace Plumewatch.ScenarioStore;
+
+/// <summary>
+/// The life of scenario sets. A shard exists once its file has its name, and a set is complete once the catalog says so,
+/// which it does last. So a run that stops anywhere leaves finished shards and nothing that looks complete.
+/// </summary>
+public sealed class SetShelf(Settings settings, Catalog catalog)
+{
+    private const int MostShards = 1_000_000, MostBlocks = 10_000_000, MostSensors = 50_000_000;
+
+    private readonly ConcurrentDictionary<string, SetFiles> _open = [];
+
+    /// <returns>The shards that it lacks.</returns>
+    public int[] Begin(ScenarioSet asked)
+    {
+        string folder = FolderOf(asked.Name);
+        asked.ShardCount.InRange(1, MostShards, "scenario_set.shard_count");
+        asked.BlockCount.InRange(asked.ShardCount, MostBlocks, "scenario_set.block_count");
+        ((double)asked.NodeIds.Count * asked.ThresholdsMgPerL.Count).InRange(1, MostSensors, "scenario_set.node_ids times thresholds");
+        ScenarioSet set = catalog.Update(asked.Name, ScenarioSet.Parser, known => known ?? new ScenarioSet(asked)
+        {
+            Complete = false,
+            StoredBytes = 0,
+            CreateTime = Timestamp.FromDateTime(DateTime.UtcNow),
+        }, Summary);
+        DurableFile.CreateFolder(folder);
+        DurableFile.RemoveAbandoned(folder);
+        return Missing(set);
+    }
+
+    /// <returns>The size of the file.</returns>
+    public long WriteShard(string name, int shard, IReadOnlyList<EncodedBlock> blocks)
+    {
+        ScenarioSet set = Get(name);
+        string path = SetFiles.ShardPath(FolderOf(name), shard.InRange(0, set.ShardCount - 1, "shard_index"));
+        if (blocks.Index().Any(block => block.Item.Index != blocks[0].Index + block.Index))
+            throw new InputException("The blocks of a shard must come in order, without gaps.", "block");
+        if (!File.Exists(path))
+            ShardFile.Write(path, blocks);
+        return new FileInfo(path).Length;
+    }
+
+    public ScenarioSet Complete(string name, IEnumerable<Notice> warnings, CancellationToken cancellation)
+    {
+        ScenarioSet set = Get(name);
+        if (set.Complete)
+            return set;
+        if (Missing(set) is [int first, ..] missing)
+            throw RpcErrors.Of(Code.FailedPrecondition, "SHARDS_MISSING", $"{name} lacks {missing.Length} shards, the first being {first}.");
+        Guard(name, () => new SetFiles(FolderOf(name), set).WriteIndex(settings.MemoryBytes / 4, cancellation));
+        DurableFile.RemoveAbandoned(FolderOf(name));
+        set.Warnings.Add([.. warnings.Except(set.Warnings)]);
+        (set.Complete, set.StoredBytes) = (true, SizeOf(name));
+        catalog.Put(name, set, Summary(set));
+        return set;
+    }
+
+    public ScenarioSet Get(string name)
+    {
+        ResourceNames.ScenarioSets.IdOf(name, "scenario_set");
+        return catalog.Get(name, ScenarioSet.Parser, "scenario_set");
+    }
+
+    public (List<ScenarioSet> Sets, string NextPageToken) List(int pageSize, string pageToken)
+    {
+        var page = catalog.List(ResourceNames.ScenarioSets, ScenarioSet.Parser, pageSize, pageToken);
+        foreach (ScenarioSet set in page.Items.Where(set => !set.Complete))
+            set.StoredBytes = SizeOf(set.Name);
+        return page;
+    }
+
+    // The files go first and the set stays listed until they have, so that a failure here leaves nothing hidden.
+    public void Delete(string name)
+    {
+        string folder = FolderOf(Get(name).Name);
+        if (Directory.Exists(folder))
+            Directory.Delete(folder, recursive: true);
+        _open.TryRemove(name, out _);
+        catalog.Delete(name);
+    }
+
+    /// <summary>Reads a complete set. A damaged file is removed, so that simulating again repairs the set.</summary>
+    public async Task ReadAsync(string name, Func<SetFiles, Task> read)
+    {
+        try
+        {
+            await read(_open.GetOrAdd(name, Open));
+        }
+        catch (Exception error) when (error.GetBaseException() is DamagedFileException damage)
+        {
+            throw Quarantine(name, damage);
+        }
+    }
+
+    private static ScenarioSet Summary(ScenarioSet set)
+    {
+        var summary = new ScenarioSet(set) { Spec = null };
+        summary.NodeIds.Clear();
+        summary.ScenarioIds.Clear();
+        return summary;
+    }
+
+    private SetFiles Open(string name) => Get(name) is { Complete: true } set
+        ? new SetFiles(FolderOf(name), set)
+        : throw RpcErrors.Of(Code.FailedPrecondition, "SET_INCOMPLETE", $"{name} is incomplete. Simulate or import it again to finish it.");
+
+    private void Guard(string name, Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (DamagedFileException damage)
+        {
+            throw Quarantine(name, damage);
+        }
+    }
+
+    private InvalidDataException Quarantine(string name, DamagedFileException damage)
+    {
+        _open.TryRemove(name, out _);
+        var set = new ScenarioSet(Get(name)) { Complete = false };
+        catalog.Put(name, set, Summary(set));
+        if (File.Exists(damage.FilePath))
+            File.Delete(damage.FilePath);
+        return new InvalidDataException(
+            $"{Path.GetFileName(damage.FilePath)} of {name} was damaged and has been removed. Run again to make it anew.");
+    }
+
+    private int[] Missing(ScenarioSet set) =>
+        [.. Enumerable.Range(0, set.ShardCount).Where(shard => !File.Exists(SetFiles.ShardPath(FolderOf(set.Name), shard)))];
+
+    private long SizeOf(string name) => new DirectoryInfo(FolderOf(name)) is { Exists: true } folder
+        ? folder.EnumerateFiles().Where(file => file.Extension is ".shard" or ".index").Sum(file => file.Length)
+        : 0;
+
+    private string FolderOf(string name) => Path.Combine(settings.Data, "sets", ResourceNames.ScenarioSets.IdOf(name, "scenario_set"));
+}
