@@ -23,7 +23,8 @@ internal sealed class Arguments
 
     public IReadOnlyList<string> Paths => _paths.Count > 0 ? _paths : throw new InputException("Name at least one model.");
 
-    public string EpanetLibrary => Option("--epanet") ?? throw new InputException("Give the path of EPANET's library with --epanet.");
+    public string EpanetLibrary =>
+        Option("--epanet") ?? throw new InputException("Give the path of EPANET's library with --epanet.");
 
     public string? Option(string name) => _options.GetValueOrDefault(name);
 }

@@ -14,7 +14,8 @@ internal sealed partial class Epanet : IDisposable
     // The toolkit's codes.
     private const int FirstError = 100;
     private const int NodeCountCode = 0, LinkCountCode = 2;
-    private const int InitialQuality = 4, SourceQuality = 5, SourcePattern = 6, SourceType = 7, Head = 10, Quality = 12, TankBulk = 23;
+    private const int InitialQuality = 4, SourceQuality = 5, SourcePattern = 6, SourceType = 7;
+    private const int Head = 10, Quality = 12, TankBulk = 23;
     private const int PipeBulk = 6, PipeWall = 7, Flow = 8;
     private const int Duration = 0, QualityStep = 2;
     private const int Accuracy = 1, Tolerance = 2, Unbalanced = 14;
@@ -55,7 +56,11 @@ internal sealed partial class Epanet : IDisposable
 
     public void SetDuration(int seconds) => Check(EN_settimeparam(_project, Duration, new(seconds)));
 
-    public void SetAccuracy(double accuracy) => Check(EN_setoption(_project, Accuracy, accuracy));
+    public void ScaleAccuracy(double factor)
+    {
+        Check(EN_getoption(_project, Accuracy, out double accuracy));
+        Check(EN_setoption(_project, Accuracy, accuracy * factor));
+    }
 
     /// <summary>Solves each instant in turn and gives its time. Nothing is saved.</summary>
     public IEnumerable<int> StepHydraulics()

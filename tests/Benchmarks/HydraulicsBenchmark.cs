@@ -12,7 +12,8 @@ internal static class HydraulicsBenchmark
 
     public static int Run(Arguments arguments)
     {
-        Console.WriteLine($"{"Model",-24}{"Nodes",8}{"Hours",7}{"Steps",7}{"First ms",10}{"Ours ms",10}{"EPANET ms",11}{"Ratio",7}");
+        Console.WriteLine(
+            $"{"Model",-24}{"Nodes",8}{"Hours",7}{"Steps",7}{"First ms",10}{"Ours ms",10}{"EPANET ms",11}{"Ratio",7}");
         foreach (string path in arguments.Paths)
         {
             Network network = InpReader.Read(File.ReadAllBytes(path), path).Require();

@@ -3,8 +3,8 @@ using Plumewatch.Domain;
 
 var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
 {
-    ["hydraulics"] = ("--epanet LIBRARY MODEL...   our time to solve each model, as a ratio to EPANET's", HydraulicsBenchmark.Run),
-    ["agreement"] = ("--epanet LIBRARY MODEL...   the share of heads and flows that agree with EPANET's", HydraulicsAgreement.Run),
+    ["hydraulics"] = ("--epanet LIBRARY MODEL...   our time as a ratio to EPANET's", HydraulicsBenchmark.Run),
+    ["agreement"] = ("--epanet LIBRARY MODEL...   our heads and flows against EPANET's", HydraulicsAgreement.Run),
 };
 
 if (args.Length == 0 || !commands.TryGetValue(args[0], out var command))

@@ -29,6 +29,11 @@ public static class Fields
             {
                 at++;
             }
+            else if (line[at..].StartsWith(['"', comment]))
+            {
+                // A comment that a spreadsheet has put in quotes.
+                return;
+            }
             else if (line[at] == '"' && line[(at + 1)..].IndexOf('"') is >= 0 and int quoted)
             {
                 fields.Add(line.Slice(at + 1, quoted).ToString());

@@ -196,6 +196,8 @@ internal sealed class GradientSolver
             flow[link] += change;
             changes.Add(flow[link], change);
         }
+
+        // A copy is passed on, so that the sums above can stay in registers.
         FlowChanges withOutlets = changes;
         _outlets.Correct(equations, relaxation, ref withOutlets);
         for (int junction = 0, count = _state.Network.JunctionCount; junction < count; junction++)
@@ -218,7 +220,8 @@ internal sealed class GradientSolver
                 || (_state.Mode[link] == LinkMode.Active && _state.Links[link].Kind == LinkKind.FlowControlValve);
             if (regulates || !_state.CarriesFlow(link))
                 continue;
-            double error = Math.Abs(_tangents[link].FlowAt(_state.HeadLoss(link)) - _state.Flow[link]) / _tangents[link].Conductance;
+            Tangent tangent = _tangents[link];
+            double error = Math.Abs(tangent.FlowAt(_state.HeadLoss(link)) - _state.Flow[link]) / tangent.Conductance;
             if (error > worst.ErrorM)
                 worst = (link, error);
         }

@@ -2,7 +2,7 @@ using Plumewatch.Domain;
 
 namespace Plumewatch.Simulation.Engine.Hydraulics;
 
-/// <summary>An order of elimination that keeps a sparse symmetric matrix sparse: always the vertex with fewest neighbours.</summary>
+/// <summary>An order of elimination that keeps a symmetric matrix sparse: always the vertex with fewest neighbours.</summary>
 internal sealed class MinimumDegree
 {
     // A street grid of a million junctions stays far below this. Only a graph unlike any pipe network reaches it.
@@ -22,7 +22,7 @@ internal sealed class MinimumDegree
         Array.Fill(_firstArc, None);
     }
 
-    /// <summary>Each vertex's place in the order and, by place, the later places that it is joined to when its turn comes.</summary>
+    /// <summary>Each vertex's place in the order and, by place, the later places that it is joined to in its turn.</summary>
     public static (int[] Place, int[] ColumnStart, int[] Rows) Analyse(
         int vertexCount, IEnumerable<(int, int)> edges, CancellationToken cancellation)
     {

@@ -19,7 +19,8 @@ internal sealed class Outlets
     private enum Kind { Emitter, Leak, Demand }
 
     /// <param name="FlowAtScale">The flow at a pressure head of <paramref name="ScaleM"/> above the datum.</param>
-    private record struct Outlet(Kind Kind, int Node, double DatumM, double ScaleM, double FlowAtScale, double Exponent, double Flow)
+    private record struct Outlet(
+        Kind Kind, int Node, double DatumM, double ScaleM, double FlowAtScale, double Exponent, double Flow)
     {
         public Tangent Tangent { get; set; }
     }
@@ -65,7 +66,8 @@ internal sealed class Outlets
         {
             if (outlet.FlowAtScale == 0)
                 continue;
-            double flow = outlet.Tangent.FlowAt(Pressure(outlet)) + outlet.Tangent.Conductance * equations.CorrectionAt(outlet.Node);
+            double flow = outlet.Tangent.FlowAt(Pressure(outlet))
+                + outlet.Tangent.Conductance * equations.CorrectionAt(outlet.Node);
             double change = relaxation * (flow - outlet.Flow);
             if (outlet.Kind == Kind.Demand)
                 change = Math.Clamp(change, -LargestDemandStep * outlet.FlowAtScale, LargestDemandStep * outlet.FlowAtScale);
@@ -139,7 +141,8 @@ internal sealed class Outlets
         from node in _state.Network.Nodes.Index()
         where node.Item.EmitterCoefficient > 0
         select new Outlet(
-            Kind.Emitter, node.Index, node.Item.ElevationM, 1, node.Item.EmitterCoefficient, _options.EmitterExponent, CubicFootM3);
+            Kind.Emitter, node.Index, node.Item.ElevationM, 1,
+            node.Item.EmitterCoefficient, _options.EmitterExponent, CubicFootM3);
 
     private IEnumerable<Outlet> Demands() => _options.PressureDriven is not { } law ? [] :
         from node in _state.Network.Nodes.Index()

@@ -12,7 +12,8 @@ internal sealed class PipeFriction
     private const double HazenWilliamsExponent = 1.852;
     private const double LaminarReynolds = 2000, TurbulentReynolds = 4000;
 
-    private readonly record struct Pipe(int Link, double Resistance, double Minor, double ReynoldsPerFlow, double RelativeRoughness);
+    private readonly record struct Pipe(
+        int Link, double Resistance, double Minor, double ReynoldsPerFlow, double RelativeRoughness);
 
     private readonly Pipe[] _pipes;
     private readonly HydraulicOptions _options;

@@ -24,8 +24,8 @@ internal sealed class RuleEngine(HydraulicState state)
                 _chosen.TryAdd(actions[index].Link, actions[index]);
         }
         bool changed = false;
-        foreach (LinkAction action in _chosen.Values)
-            changed |= action.Setting is { } setting ? ChangeSetting(action.Link, setting) : ChangeStatus(action.Link, action.Status);
+        foreach (var (link, status, setting) in _chosen.Values)
+            changed |= setting is null ? ChangeStatus(link, status) : ChangeSetting(link, setting.Value);
         return changed;
     }
 
@@ -41,15 +41,19 @@ internal sealed class RuleEngine(HydraulicState state)
             {
                 RuleVariable.Time => TimeHolds(premise, timeSeconds, timeSeconds - premise.Value, intervalSeconds),
                 RuleVariable.ClockTime => ClockHolds(premise, _times.ClockAt(timeSeconds), intervalSeconds),
-                RuleVariable.Status => premise.Relation == (StatusOf(premise.Element) == premise.Status ? Relation.Equal : Relation.NotEqual),
+                RuleVariable.Status =>
+                    premise.Relation == (StatusOf(premise.Element) == premise.Status ? Relation.Equal : Relation.NotEqual),
                 _ => ValueHolds(premise, ValueOf(premise.Variable, premise.Element) - premise.Value),
             };
         }
         return holds;
     }
 
-    private static bool ClockHolds(Premise premise, int clock, int intervalSeconds) =>
-        TimeHolds(premise, clock, clock - premise.Value + (clock < premise.Value ? ModelTimes.SecondsPerDay : 0), intervalSeconds);
+    private static bool ClockHolds(Premise premise, int clock, int intervalSeconds)
+    {
+        double sinceMark = clock - premise.Value + (clock < premise.Value ? ModelTimes.SecondsPerDay : 0);
+        return TimeHolds(premise, clock, sinceMark, intervalSeconds);
+    }
 
     // A time is equal to the mark when the mark fell within the interval just ended.
     private static bool TimeHolds(Premise premise, int now, double sinceMark, int intervalSeconds) => premise.Relation switch
@@ -84,12 +88,14 @@ internal sealed class RuleEngine(HydraulicState state)
         RuleVariable.PressureHead => state.Head[element] - state.Elevation[element],
         RuleVariable.Flow => Math.Abs(state.Flow[element]),
         RuleVariable.Setting => state.Setting[element],
-        RuleVariable.FillTime when state.Outflow[element] > Tangent.TrickleM3PerS && state.Network.Nodes[element].Tank is { } tank =>
+        RuleVariable.FillTime when state.Outflow[element] > Tangent.TrickleM3PerS && TankAt(element) is { } tank =>
             (tank.MaxVolumeM3 - state.Volume[element]) / state.Outflow[element],
-        RuleVariable.DrainTime when state.Outflow[element] < -Tangent.TrickleM3PerS && state.Network.Nodes[element].Tank is { } tank =>
+        RuleVariable.DrainTime when state.Outflow[element] < -Tangent.TrickleM3PerS && TankAt(element) is { } tank =>
             (tank.MinVolumeM3 - state.Volume[element]) / state.Outflow[element],
         _ => double.NaN,
     };
+
+    private Tank? TankAt(int node) => state.Network.Nodes[node].Tank;
 
     private bool ChangeStatus(int link, LinkStatus status)
     {

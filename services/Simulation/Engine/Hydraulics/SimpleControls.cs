@@ -5,6 +5,8 @@ namespace Plumewatch.Simulation.Engine.Hydraulics;
 /// <summary>Carries out a model's [CONTROLS].</summary>
 internal sealed class SimpleControls(HydraulicState state)
 {
+    private const double RoundingM3 = 1e-9;
+
     private readonly ModelTimes _times = state.Network.Times;
 
     // Junction pressures are known only once the flows are; times and levels are known before.
@@ -75,12 +77,13 @@ internal sealed class SimpleControls(HydraulicState state)
         ControlTrigger.ElapsedTime => control.TimeSeconds == timeSeconds,
         ControlTrigger.ClockTime => control.TimeSeconds == _times.ClockAt(timeSeconds),
         // Steps are whole seconds, so a tank within one second's flow of the mark has reached it.
-        _ when state.Network.Nodes[control.Node].Tank is { } tank =>
-            HasPassed(control, state.Volume[control.Node] - MarkVolume(control, tank), Math.Abs(state.Outflow[control.Node]) + 1e-9),
+        _ when state.Network.Nodes[control.Node].Tank is { } tank => HasPassed(
+            control, state.Volume[control.Node] - MarkVolume(control, tank), Math.Abs(state.Outflow[control.Node]) + RoundingM3),
         _ => HasPassed(control, state.Head[control.Node] - control.HeadM, 0),
     };
 
-    private double MarkVolume(SimpleControl control, Tank tank) => tank.VolumeByLevel.YAt(control.HeadM - state.Elevation[control.Node]);
+    private double MarkVolume(SimpleControl control, Tank tank) =>
+        tank.VolumeByLevel.YAt(control.HeadM - state.Elevation[control.Node]);
 
     private bool ChangesSetting(LinkAction action) => !state.Setting[action.Link].Equals(action.Setting ?? double.NaN);
 

@@ -5,7 +5,7 @@ namespace Plumewatch.Simulation.Engine.Hydraulics;
 /// <summary>A head-loss law made linear about the present flow: flow = offset + conductance * head loss.</summary>
 internal readonly record struct Tangent(double Conductance, double Offset)
 {
-    /// <summary>One foot per cubic foot per second: the unit in which EPANET's limits, which we share, are round numbers.</summary>
+    /// <summary>One foot per cubic foot per second. The limits below are EPANET's, and round numbers in this unit.</summary>
     public const double UnitGradient = FootM / CubicFootM3;
 
     public const double ClosedGradient = 1e8 * UnitGradient;

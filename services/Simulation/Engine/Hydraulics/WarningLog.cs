@@ -19,7 +19,7 @@ internal sealed class WarningLog(HydraulicState state, Incidence incidence)
     [
         .. from entry in _seen
            let seen = entry.Value
-           let repeats = seen.Steps == 1 ? "" : $" Warnings of this kind came at {seen.Steps} steps, up to {Clock.Format(seen.Last)}."
+           let repeats = seen.Steps == 1 ? "" : $" {seen.Steps} steps have such trouble, the last at {Clock.Format(seen.Last)}."
            orderby seen.First
            select new HydraulicWarning(entry.Key, seen.First, $"At {Clock.Format(seen.First)}, {seen.Text}.{repeats}"),
     ];
@@ -28,11 +28,7 @@ internal sealed class WarningLog(HydraulicState state, Incidence incidence)
     {
         _time = timeSeconds;
         if (convergence != Convergence.Converged)
-        {
-            Note(HydraulicWarningKind.Unconverged, () =>
-                $"the flows did not converge in {_network.Options.MaxTrials} trials, near link '{state.Links[solver.RestlessLink].Id}'; "
-                + (convergence == Convergence.StatusesHeld ? "they were balanced with link statuses held" : "the last trial is used"));
-        }
+            NoteUnconverged(convergence, solver);
 
         // A consumer who is cut off always shows as one of these two, so the search for them is rarely needed.
         if (InspectConsumers() || timeSeconds == 0)
@@ -62,6 +58,10 @@ internal sealed class WarningLog(HydraulicState state, Incidence incidence)
         return count > 0;
     }
 
+    private void NoteUnconverged(Convergence convergence, GradientSolver solver) => Note(HydraulicWarningKind.Unconverged, () =>
+        $"the flows near link '{state.Links[solver.RestlessLink].Id}' did not converge in {_network.Options.MaxTrials} trials; "
+        + (convergence == Convergence.StatusesHeld ? "they were balanced with link statuses held" : "the last trial is used"));
+
     private void NoteLowPressure(bool isPressureDriven, int worst, int count)
     {
         ModelUnits units = _network.Units;
@@ -85,19 +85,20 @@ internal sealed class WarningLog(HydraulicState state, Incidence incidence)
             .. Enumerable.Range(0, junctionCount)
                 .Where(node => !supplied[node] && (state.WantedDemand[node] != 0 || joined?[node] == false)),
         ];
-        if (cutOff.Length > 0)
-            Note(HydraulicWarningKind.Disconnected, () => $"no open path leads from a reservoir or tank to {Nodes(cutOff[0], cutOff.Length)}");
+        if (cutOff is [int first, ..])
+            Note(HydraulicWarningKind.Disconnected, () => $"no open path joins {Nodes(first, cutOff.Length)} to a source");
     }
 
     private void InspectLink(int index)
     {
         Link link = state.Links[index];
         LinkMode mode = state.Mode[index];
+        double mostFlow = link.Pump is { } pump ? PumpLaws.HighestFlow(pump, state.Setting[index]) : double.PositiveInfinity;
         if (mode == LinkMode.Starved)
             NoteLink(HydraulicWarningKind.ValveCannotDeliver, "valve", link, "stands open because it cannot reach its setting");
         else if (mode == LinkMode.Stalled)
             NoteLink(HydraulicWarningKind.PumpOutOfRange, "pump", link, "stops because it cannot deliver enough head");
-        else if (link.Pump is { } pump && state.CarriesFlow(index) && state.Flow[index] > PumpLaws.HighestFlow(pump, state.Setting[index]))
+        else if (state.CarriesFlow(index) && state.Flow[index] > mostFlow)
             NoteLink(HydraulicWarningKind.PumpOutOfRange, "pump", link, "runs beyond the end of its curve");
     }
 

@@ -31,6 +31,7 @@ internal sealed class IdTable(string noun, ProblemLog log)
             return index;
         if (field >= line.Count)
             throw line.Error($"a {noun} ID is missing.");
-        throw line.Error($"there is no {noun} {line.Quoted(field)}.{(log.OffersHints ? NearMatches.Hint(line[field], _entries.Keys) : "")}");
+        string hint = log.OffersHints ? NearMatches.Hint(line[field], _entries.Keys) : "";
+        throw line.Error($"there is no {noun} {line.Quoted(field)}.{hint}");
     }
 }

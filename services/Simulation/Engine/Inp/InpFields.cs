@@ -29,13 +29,15 @@ internal static class InpFields
 
     public static bool IsNumber(this FieldLine line, int index) => FieldLine.TryNumber(line[index], out _);
 
-    public static double Positive(this FieldLine line, int index, string what) => line.Number(index, what) is > 0 and double value
-        ? value
-        : throw line.Error($"{what} must be above zero, but is {line.Quoted(index)}.");
+    public static double Positive(this FieldLine line, int index, string what) =>
+        line.Number(index, what) is > 0 and double value
+            ? value
+            : throw line.Error($"{what} must be above zero, but is {line.Quoted(index)}.");
 
-    public static double NotNegative(this FieldLine line, int index, string what) => line.Number(index, what) is >= 0 and double value
-        ? value
-        : throw line.Error($"{what} cannot be negative, but is {line.Quoted(index)}.");
+    public static double NotNegative(this FieldLine line, int index, string what) =>
+        line.Number(index, what) is >= 0 and double value
+            ? value
+            : throw line.Error($"{what} cannot be negative, but is {line.Quoted(index)}.");
 
     /// <summary>A time such as <c>1.5</c>, <c>1:30</c>, <c>90 MIN</c> or <c>1:30 PM</c>, in hours.</summary>
     public static double Hours(this FieldLine line, int index, ProblemLog log)
@@ -60,8 +62,9 @@ internal static class InpFields
             ['P', 'M', ..] when hours < 24 => OnLongClock(line, text, hours, log),
             _ => double.NaN,
         };
+        string written = $"{text} {unit}".Trim();
         if (double.IsNaN(hours))
-            throw line.Error($"'{FieldLine.Shown($"{text} {unit}".Trim())}' is not a time. Write it like 1.5, 1:30, 90 MIN or 1:30 PM.");
+            throw line.Error($"'{FieldLine.Shown(written)}' is not a time. Write it like 1.5, 1:30, 90 MIN or 1:30 PM.");
         return hours * 3600 <= InpReader.MostSeconds ? hours : throw line.Error($"{line.Quoted(index)} is more than ten years.");
     }
 

@@ -36,7 +36,7 @@ public static class InpReader
         if (bytes.Length > MostBytes)
             return Refuse($"the file is larger than the limit of {MostBytes >> 20} MB.");
         if (bytes[..Math.Min(bytes.Length, 16)].IndexOf("<EPANET2>"u8) >= 0)
-            return Refuse("this is a binary EPANET project (.net). Open it in EPANET and use File > Export > Network to save an .inp file.");
+            return Refuse("this is a binary EPANET project (.net). In EPANET, use File > Export > Network to save an .inp.");
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0x1F, 0x8B, ..])
             return Refuse("this is a compressed archive. Unpack it and give the .inp file inside.");
 
@@ -45,8 +45,10 @@ public static class InpReader
             return Refuse($"the line is longer than the limit of {MostLineLength:N0} characters.", overlong);
 
         var sections = new InpSections(text, fileName, log);
+        if (string.IsNullOrWhiteSpace(text))
+            return Refuse("the file is empty.");
         if (!sections.HasAny)
-            return Refuse(string.IsNullOrWhiteSpace(text) ? "the file is empty." : "this is not an EPANET .inp file: it has no section such as [JUNCTIONS].");
+            return Refuse("this is not an EPANET .inp file: it has no section such as [JUNCTIONS].");
         if (sections[Section.Junctions].Count + sections[Section.Reservoirs].Count + sections[Section.Tanks].Count > MostNodes)
             return Refuse($"the model has more than the limit of {MostNodes:N0} nodes.");
         if (sections[Section.Pipes].Count + sections[Section.Pumps].Count + sections[Section.Valves].Count > MostLinks)

@@ -37,7 +37,8 @@ internal sealed class LinkReader
         });
         log.ForEach(sections[Section.Status], SetStatus);
         log.ForEach(sections[Section.Leakage], SetLeakage);
-        foreach (var path in MapPoints.Read(sections[Section.Vertices], Ids, log).GroupBy(vertex => vertex.Owner, vertex => vertex.Point))
+        var vertices = MapPoints.Read(sections[Section.Vertices], Ids, log);
+        foreach (var path in vertices.GroupBy(vertex => vertex.Owner, vertex => vertex.Point))
             Links[path.Key] = Links[path.Key] with { Vertices = [.. path] };
     }
 
@@ -67,7 +68,7 @@ internal sealed class LinkReader
     {
         if (line.Count < leastFields)
         {
-            _log.Warn(line, $"link {line.Quoted(0)} is skipped, as EPANET skips it: its line has fewer than {leastFields} fields.");
+            _log.Warn(line, $"link {line.Quoted(0)} is skipped, as in EPANET: its line has fewer than {leastFields} fields.");
             return;
         }
         int index = Ids.Define(line);
@@ -107,8 +108,9 @@ internal sealed class LinkReader
     private Link Valve(FieldLine line, Link link)
     {
         LinkKind kind = line.Choice(4, "the valve type",
-            ("PRV", LinkKind.PressureReducingValve), ("PSV", LinkKind.PressureSustainingValve), ("PBV", LinkKind.PressureBreakerValve),
-            ("FCV", LinkKind.FlowControlValve), ("TCV", LinkKind.ThrottleControlValve), ("GPV", LinkKind.GeneralPurposeValve),
+            ("PRV", LinkKind.PressureReducingValve), ("PSV", LinkKind.PressureSustainingValve),
+            ("PBV", LinkKind.PressureBreakerValve), ("FCV", LinkKind.FlowControlValve),
+            ("TCV", LinkKind.ThrottleControlValve), ("GPV", LinkKind.GeneralPurposeValve),
             ("PCV", LinkKind.PositionalControlValve));
         if (kind is LinkKind.PressureReducingValve or LinkKind.PressureSustainingValve or LinkKind.FlowControlValve
             && (_nodes.Nodes[link.From].Kind, _nodes.Nodes[link.To].Kind) != (NodeKind.Junction, NodeKind.Junction))
@@ -127,7 +129,9 @@ internal sealed class LinkReader
         {
             InitialStatus = LinkStatus.Active,
             InitialSetting = line.Count > 5 ? line.Number(5, "the setting") * _units.SettingOf(kind) : 0,
-            ValveCurve = kind == LinkKind.PositionalControlValve && line.Names(7) ? _tables.CurveAt(line, 7, 1, 1, leastPoints: 1) : null,
+            ValveCurve = kind == LinkKind.PositionalControlValve && line.Names(7)
+                ? _tables.CurveAt(line, 7, xUnit: 1, yUnit: 1, leastPoints: 1)
+                : null,
         };
     }
 
@@ -140,10 +144,11 @@ internal sealed class LinkReader
             if (line.Is(field, "ACTIVE") && Links[index].IsValve)
                 continue;
             LinkAction action = ActionAt(line, field, index);
+            double setting = action.Setting ?? Links[index].InitialSetting;
             if (Links[index].IsPipe && line.IsNumber(field))
                 _log.Warn(line, $"pipe {line.Quoted(0)} takes no setting, so this line is skipped.");
             else
-                Links[index] = Links[index] with { InitialStatus = action.Status, InitialSetting = action.Setting ?? Links[index].InitialSetting };
+                Links[index] = Links[index] with { InitialStatus = action.Status, InitialSetting = setting };
         }
     }
 

@@ -12,13 +12,15 @@ internal static class MapPoints
         FieldLine? firstSkipped = null;
         foreach (FieldLine line in lines)
         {
-            if (owners.TryFind(line[0], out int owner) && FieldLine.TryNumber(line[1], out double x) && FieldLine.TryNumber(line[2], out double y))
+            bool isPoint = FieldLine.TryNumber(line[1], out double x) & FieldLine.TryNumber(line[2], out double y);
+            if (isPoint && owners.TryFind(line[0], out int owner))
                 points.Add((owner, new(x, y)));
             else
                 firstSkipped ??= line;
         }
+        int skipped = lines.Count - points.Count;
         if (firstSkipped is not null)
-            log.Warn(firstSkipped, $"map points with an unknown ID or without two numbers are skipped ({lines.Count - points.Count} in all).");
+            log.Warn(firstSkipped, $"map points without a known ID and two numbers are skipped ({skipped} in all).");
         return points;
     }
 }

@@ -62,14 +62,17 @@ internal sealed class NodeReader
     private Demand Demand(FieldLine line, int field) =>
         new(line.Number(field, "the demand") * _units.FlowM3PerS, _tables.PatternAt(line, field + 1) ?? _defaultPattern);
 
-    private Node Reservoir(FieldLine line) =>
-        new(line[0], NodeKind.Reservoir, line.Number(1, "the head") * _units.LengthM) { HeadPattern = _tables.PatternAt(line, 2) };
+    private Node Reservoir(FieldLine line) => new(line[0], NodeKind.Reservoir, line.Number(1, "the head") * _units.LengthM)
+    {
+        HeadPattern = _tables.PatternAt(line, 2),
+    };
 
     private Node Tank(FieldLine line)
     {
         double Length(int field, string what) => line.NotNegative(field, what) * _units.LengthM;
         double floor = line.Number(1, "the elevation") * _units.LengthM, initial = Length(2, "the initial level");
-        double least = Length(3, "the minimum level"), most = Length(4, "the maximum level"), diameter = Length(5, "the diameter");
+        double least = Length(3, "the minimum level"), most = Length(4, "the maximum level");
+        double diameter = Length(5, "the diameter");
         if (diameter == 0)
         {
             _log.Warn(line, $"tank {line.Quoted(0)} has no diameter, so its level is fixed like a reservoir's.");
@@ -89,7 +92,9 @@ internal sealed class NodeReader
                 InitialLevelM = initial,
                 MinLevelM = least,
                 MaxLevelM = most,
-                VolumeByLevel = line.Names(7) ? VolumeCurve(line, least, most) : new([least, least + 1], [leastVolume, leastVolume + area]),
+                VolumeByLevel = line.Names(7)
+                    ? VolumeCurve(line, least, most)
+                    : new([least, least + 1], [leastVolume, leastVolume + area]),
                 CanOverflow = line.Count > 8 && line.Choice(8, "the overflow choice", ("YES", true), ("NO", false)),
             },
         };
@@ -144,8 +149,9 @@ internal sealed class NodeReader
         if (Nodes[node].Tank is not { } tank)
             return;
         MixingModel model = line.Choice(1, "the mixing model",
-            ("MIXED", MixingModel.Complete), ("2COMP", MixingModel.TwoCompartment), ("FIFO", MixingModel.Fifo), ("LIFO", MixingModel.Lifo));
-        double fraction = model == MixingModel.TwoCompartment && line.Count > 2 ? line.NotNegative(2, "the compartment's share") : 1;
-        Nodes[node] = Nodes[node] with { Tank = tank with { Mixing = model, MixingFraction = fraction is 0 or > 1 ? 1 : fraction } };
+            ("MIXED", MixingModel.Complete), ("2COMP", MixingModel.TwoCompartment),
+            ("FIFO", MixingModel.Fifo), ("LIFO", MixingModel.Lifo));
+        double share = model == MixingModel.TwoCompartment && line.Count > 2 ? line.NotNegative(2, "the inlet's share") : 1;
+        Nodes[node] = Nodes[node] with { Tank = tank with { Mixing = model, MixingFraction = share is 0 or > 1 ? 1 : share } };
     }
 }

@@ -15,6 +15,9 @@ internal sealed class OptionsReader
 
     private static readonly string[] Unused = ["QUALITY", "DIFFUSIVITY", "TOLERANCE", "MAP", "VERIFY", "SEGMENTS", "HYDRAULICS"];
 
+    private static readonly (string, string)[] PressureUnits =
+        [("PSI", "psi"), ("KPA", "kPa"), ("METERS", "m"), ("METRES", "m"), ("BAR", "bar"), ("FEET", "ft")];
+
     private readonly ProblemLog _log;
     private string _flowName = "GPM";
     private string? _pressureName;
@@ -31,7 +34,8 @@ internal sealed class OptionsReader
         Options = Options with
         {
             // A value too small to be relative to water is the kinematic viscosity itself.
-            ViscosityM2PerS = _viscosity * (_viscosity > 1e-3 ? HydraulicOptions.WaterViscosityM2PerS : Units.LengthM * Units.LengthM),
+            ViscosityM2PerS = _viscosity
+                * (_viscosity > 1e-3 ? HydraulicOptions.WaterViscosityM2PerS : Units.LengthM * Units.LengthM),
             MaxHeadErrorM = Options.MaxHeadErrorM * Units.LengthM,
             MaxFlowChangeM3PerS = Options.MaxFlowChangeM3PerS * Units.FlowM3PerS,
         };
@@ -55,7 +59,7 @@ internal sealed class OptionsReader
         else if (line.Is(0, "VISCOSITY"))
             _viscosity = line.Positive(1, "the viscosity");
         else if (line.Is(0, "PRESSURE") && !line.Is(1, "EXP"))
-            _pressureName = line.Choice(1, "the pressure unit", ("PSI", "psi"), ("KPA", "kPa"), ("METERS", "m"), ("METRES", "m"), ("BAR", "bar"), ("FEET", "ft"));
+            _pressureName = line.Choice<string>(1, "the pressure unit", PressureUnits);
         else if (ReadSolverOption(line) is { } options)
             Options = options;
         else if (!ReadTwoWordOption(line) && !Unused.Any(keyword => line.Is(0, keyword)))
@@ -67,7 +71,8 @@ internal sealed class OptionsReader
         ['H', 'E', 'A', 'D', 'L', ..] => Options with
         {
             HeadLoss = line.Choice(1, "the head-loss formula",
-                ("H-W", HeadLossFormula.HazenWilliams), ("D-W", HeadLossFormula.DarcyWeisbach), ("C-M", HeadLossFormula.ChezyManning)),
+                ("H-W", HeadLossFormula.HazenWilliams),
+                ("D-W", HeadLossFormula.DarcyWeisbach), ("C-M", HeadLossFormula.ChezyManning)),
         },
         ['H', 'E', 'A', 'D', 'E', ..] => Options with { MaxHeadErrorM = line.NotNegative(1, "the head error") },
         _ when line.Is(0, "FLOWCHANGE") => Options with { MaxFlowChangeM3PerS = line.NotNegative(1, "the flow change") },
@@ -113,12 +118,15 @@ internal sealed class OptionsReader
         return true;
     }
 
-    private static int Trials(FieldLine line, int index) => (int)Math.Clamp(line.Number(index, "the number of trials"), 0, MostTrials);
+    private static int Trials(FieldLine line, int index) =>
+        (int)Math.Clamp(line.Number(index, "the number of trials"), 0, MostTrials);
 
     private void UsePressureDrivenDemand(FieldLine line)
     {
         // Editors write the default of 0.1 even when the minimum has been raised past it.
-        double required = _requiredPressure is null or LeastPressureRange ? _minimumPressure + LeastPressureRange : _requiredPressure.Value;
+        double required = _requiredPressure is null or LeastPressureRange
+            ? _minimumPressure + LeastPressureRange
+            : _requiredPressure.Value;
         if (required <= _minimumPressure || _pressureExponent == 0)
             throw line.Error("pressure-driven demand needs a required pressure above the minimum, and an exponent above zero.");
         Options = Options with

@@ -16,7 +16,8 @@ internal static class TimesReader
         // A step of zero means the default, and no step may skip a pattern period or a report.
         int pattern = times.PatternStepSeconds > 0 ? times.PatternStepSeconds : HourSeconds;
         int report = times.ReportStepSeconds > 0 ? times.ReportStepSeconds : pattern;
-        int hydraulic = Math.Min(times.HydraulicStepSeconds > 0 ? times.HydraulicStepSeconds : HourSeconds, Math.Min(pattern, report));
+        int hydraulic = times.HydraulicStepSeconds > 0 ? times.HydraulicStepSeconds : HourSeconds;
+        hydraulic = Math.Min(hydraulic, Math.Min(pattern, report));
         return times with
         {
             PatternStepSeconds = pattern,

@@ -30,7 +30,7 @@ public sealed class SampleTown
         _works = new(_plan, _random);
     }
 
-    /// <summary>The text of the .inp file. Junctions are J-1, J-2 and so on, the source is Waterworks, the tanks Tower-1 on.</summary>
+    /// <summary>The text of the .inp file. Its nodes are J-1, J-2 and so on, Waterworks, and Tower-1 and so on.</summary>
     public static string Inp(int junctionCount = 320, int seed = 1)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(junctionCount, 2);
@@ -51,7 +51,10 @@ public sealed class SampleTown
     {
         Write($"[JUNCTIONS]\n;ID Elevation Demand Pattern");
         foreach (var (corner, (demand, pattern)) in _works.Consumers.Index())
-            Write($"J-{corner + 1} {TownWorks.LowestGroundM + TownWorks.ReliefM * _plan.Height(corner):F1} {demand:F3} {pattern}");
+        {
+            double elevation = TownWorks.LowestGroundM + TownWorks.ReliefM * _plan.Height(corner);
+            Write($"J-{corner + 1} {elevation:F1} {demand:F3} {pattern}");
+        }
         Write($"\n[RESERVOIRS]\n;ID Head\nWaterworks {TownWorks.RiverM}");
         Write($"\n[TANKS]\n;ID Elevation Initial Minimum Maximum Diameter");
         for (int tower = 1; tower <= _works.Towers.Length; tower++)

@@ -63,7 +63,8 @@ internal sealed class StreetPlan
         {
             double aside = bulge * along * (1 - along);
             return new(
-                double.Lerp(from.X, to.X, along) - aside * (to.Y - from.Y), double.Lerp(from.Y, to.Y, along) + aside * (to.X - from.X));
+                double.Lerp(from.X, to.X, along) - aside * (to.Y - from.Y),
+                double.Lerp(from.Y, to.Y, along) + aside * (to.X - from.X));
         }
         return [At(0.25), At(0.5), At(0.75)];
     }
@@ -124,14 +125,17 @@ internal sealed class StreetPlan
             if (street.To != Entrance)
                 Tree.Add(street);
             foreach (int next in Neighbours(street.To))
-                frontier.Enqueue((street.To, next), distance + (IsAvenue(street.To, next) ? 0.2 : 1) * (0.5 + _random.NextDouble()));
+            {
+                double length = (IsAvenue(street.To, next) ? 0.2 : 1) * (0.5 + _random.NextDouble());
+                frontier.Enqueue((street.To, next), distance + length);
+            }
         }
     }
 
     // The centre is densely looped; the outskirts are mostly cul-de-sacs.
     private void LayLoops()
     {
-        HashSet<(int, int)> laid = [.. Tree.Select(street => (Math.Min(street.From, street.To), Math.Max(street.From, street.To)))];
+        HashSet<(int, int)> laid = [.. Tree, .. Tree.Select(street => (street.To, street.From))];
         for (int corner = 0; corner < Corners.Length; corner++)
         {
             foreach (int next in Neighbours(corner).Where(next => next > corner && !laid.Contains((corner, next))))

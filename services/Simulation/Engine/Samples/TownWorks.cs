@@ -10,7 +10,8 @@ internal sealed class TownWorks
     private const double PeakFactor = 1.7, StorageHours = 9;
     private const double FrictionBudgetM = 12, FastestMPerS = 1.2, TypicalRoughness = 120;
 
-    private static readonly int[] StockDiametersMm = [100, 150, 200, 250, 300, 400, 500, 600, 750, 900, 1200, 1500, 1800, 2400, 3000];
+    private static readonly int[] StockDiametersMm =
+        [100, 150, 200, 250, 300, 400, 500, 600, 750, 900, 1200, 1500, 1800, 2400, 3000];
 
     private readonly double _frictionSlope;
 
@@ -51,7 +52,8 @@ internal sealed class TownWorks
 
     private static (double, string) Settle(StreetPlan plan, int corner, Random random)
     {
-        double remoteness = Math.Min(plan.Remoteness(corner), 1), use = random.NextDouble(), size = 0.4 + 1.2 * random.NextDouble();
+        double remoteness = Math.Min(plan.Remoteness(corner), 1);
+        double use = random.NextDouble(), size = 0.4 + 1.2 * random.NextDouble();
         return use switch
         {
             _ when corner == plan.Entrance => (0, "Homes"),
