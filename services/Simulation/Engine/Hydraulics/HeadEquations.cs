@@ -32,8 +32,6 @@ internal sealed class HeadEquations
         _links = Array.ConvertAll(links, link => Locate(_rowOfNode[link.From], _rowOfNode[link.To]));
     }
 
-    public int FactorEntryCount => _rows.Length;
-
     public void Clear()
     {
         Array.Clear(_conductance);
