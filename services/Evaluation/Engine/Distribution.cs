@@ -1,0 +1,145 @@
+namespace Plumewatch.Evaluation.Engine;
+
+/// <param name="ValueAtRisk">The quantile 1 - tail.</param>
+/// <param name="Expectation">WST's TCE: the mean from that quantile's scenario to the worst.</param>
+public readonly record struct Tail(double ValueAtRisk, double Expectation, double ConditionalValueAtRisk);
+
+public readonly record struct Bin(double Low, double High, double Probability);
+
+/// <summary>The penalties of the scenarios that have weight. Quantiles are exact and follow WST: no interpolation.</summary>
+/// <remarks>Non-negative floats order like their bits, so two counting passes find a quantile without sorting millions.</remarks>
+public sealed class Distribution
+{
+    private const double QuantileSlack = 1e-7;
+    private const int SortedUpTo = 20_000;
+
+    private readonly float[] _penalties;
+    private readonly float[] _weights;
+    private readonly double _totalWeight;
+    private readonly (float Penalty, float Weight)[]? _sorted;
+    private readonly double[] _weightByHighBits = [];
+
+    internal Distribution(float[] penalties, float[] weights)
+    {
+        (_penalties, _weights) = (penalties, weights);
+        if (penalties.Length <= SortedUpTo)
+            _sorted = [.. penalties.Zip(weights).Where(lane => lane.Second > 0).OrderBy(lane => lane.First)];
+        else
+            _weightByHighBits = new double[1 << 15];
+
+        double sum = 0;
+        for (int lane = 0; lane < penalties.Length; lane++)
+        {
+            if (weights[lane] == 0)
+                continue;
+            (Minimum, Worst) = (double.MinNative(Minimum, penalties[lane]), double.MaxNative(Worst, penalties[lane]));
+            _totalWeight += weights[lane];
+            sum += (double)weights[lane] * penalties[lane];
+            if (_sorted is null)
+                _weightByHighBits[Bits(lane) >> 16] += weights[lane];
+        }
+        Mean = sum / _totalWeight;
+    }
+
+    public double Minimum { get; } = double.MaxValue;
+
+    public double Worst { get; }
+
+    public double Mean { get; }
+
+    /// <summary>Each scenario's penalty, by lane.</summary>
+    public ReadOnlySpan<float> Penalties => _penalties;
+
+    public double Quantile(double probability)
+    {
+        double wanted = (probability - QuantileSlack) * _totalWeight;
+        if (_sorted is not null)
+            return _sorted.First(lane => (wanted -= lane.Weight) <= 0).Penalty;
+
+        int high = FirstToReach(_weightByHighBits, ref wanted);
+        double[] byLowBits = new double[1 << 16];
+        for (int lane = 0; lane < _penalties.Length; lane++)
+        {
+            if (Bits(lane) >> 16 == high)
+                byLowBits[Bits(lane) & 0xFFFF] += _weights[lane];
+        }
+        return BitConverter.Int32BitsToSingle(high << 16 | FirstToReach(byLowBits, ref wanted));
+    }
+
+    public Tail TailOf(double share)
+    {
+        double atRisk = Quantile(1 - share), below = 0, excess = 0;
+        for (int lane = 0; lane < _penalties.Length; lane++)
+        {
+            below += _penalties[lane] < atRisk ? _weights[lane] : 0;
+            excess += _weights[lane] * double.MaxNative(_penalties[lane] - atRisk, 0);
+        }
+        // Of the scenarios tied at the quantile, those before the one that reaches it are not in WST's tail.
+        double wanted = (1 - share - QuantileSlack) * _totalWeight;
+        for (int lane = 0; lane < _penalties.Length; lane++)
+        {
+            if (_penalties[lane] != atRisk)
+                continue;
+            if (below + _weights[lane] >= wanted)
+                break;
+            below += _weights[lane];
+        }
+        return new Tail(atRisk, atRisk + excess / (_totalWeight - below), atRisk + excess / (share * _totalWeight));
+    }
+
+    /// <summary>Of the weighted mean, were the scenarios drawn independently.</summary>
+    public double StandardError()
+    {
+        double squares = 0;
+        int count = 0;
+        for (int lane = 0; lane < _penalties.Length; lane++)
+        {
+            double deviation = _weights[lane] * (_penalties[lane] - Mean);
+            squares += deviation * deviation;
+            count += _weights[lane] > 0 ? 1 : 0;
+        }
+        return count < 2 ? 0 : Math.Sqrt(squares * count / (count - 1)) / _totalWeight;
+    }
+
+    public IEnumerable<Bin> Histogram(int binCount)
+    {
+        double width = Worst > 0 ? Worst / binCount : 1;
+        double[] bins = new double[Worst > 0 ? binCount : 1];
+        for (int lane = 0; lane < _penalties.Length; lane++)
+            bins[Math.Min((int)(_penalties[lane] / width), bins.Length - 1)] += _weights[lane];
+        return bins.Select((weight, bin) => new Bin(bin * width, (bin + 1) * width, weight / _totalWeight));
+    }
+
+    /// <summary>A histogram of counts by lane, in bins 0, 1, 2-3, 4-7 and so on.</summary>
+    public IEnumerable<Bin> DoublingHistogram(int[] counts)
+    {
+        double[] bins = new double[33];
+        for (int lane = 0; lane < counts.Length; lane++)
+            bins[32 - int.LeadingZeroCount(counts[lane])] += _weights[lane];
+        return bins.Take(Array.FindLastIndex(bins, weight => weight > 0) + 1)
+            .Select((weight, bin) => new Bin(1L << bin >> 1, 1L << bin, weight / _totalWeight));
+    }
+
+    /// <summary>The lane of the worst scenario in a range, or -1 when none has weight.</summary>
+    public int WorstLane(Range lanes)
+    {
+        int worst = -1;
+        for (int lane = lanes.Start.Value; lane < lanes.End.Value; lane++)
+        {
+            if (_weights[lane] > 0 && (worst < 0 || _penalties[lane] > _penalties[worst]))
+                worst = lane;
+        }
+        return worst;
+    }
+
+    // Leaves in `wanted` what is still lacking at the start of the bucket.
+    private static int FirstToReach(double[] weights, ref double wanted)
+    {
+        int last = Array.FindLastIndex(weights, weight => weight > 0), bucket = 0;
+        for (; bucket < last && (weights[bucket] == 0 || weights[bucket] < wanted); bucket++)
+            wanted -= weights[bucket];
+        return bucket;
+    }
+
+    private int Bits(int lane) => BitConverter.SingleToInt32Bits(_penalties[lane]) & int.MaxValue;
+}

@@ -1,0 +1,13 @@
+using Plumewatch.Domain.Detections;
+
+namespace Plumewatch.Evaluation.Engine;
+
+/// <summary>The two ways into a set's detections: by source and by sensor. Thread-safe.</summary>
+public interface IDetectionData
+{
+    /// <summary>The detections and harm columns of these blocks, in this order.</summary>
+    IReadOnlyList<EncodedBlock> Blocks(IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives);
+
+    /// <summary>The detection sets of these stored sensors, in this order.</summary>
+    IReadOnlyList<DetectionSet> DetectionSets(IReadOnlyList<int> sensors, Objective objective);
+}

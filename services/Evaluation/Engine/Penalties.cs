@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Plumewatch.Domain;
+using Plumewatch.Domain.Detections;
+
+namespace Plumewatch.Evaluation.Engine;
+
+/// <summary>A measure applied to a set: each scenario's weight and penalty when missed, and the recipe for a row. Immutable.</summary>
+public sealed class Penalties
+{
+    private readonly Measure _measure;
+    private readonly float[] _scales;
+    private readonly float _largest;
+    private readonly double _perWeight;
+    private readonly double _rounder;
+
+    internal Penalties(ScenarioTable table, Measure measure)
+    {
+        (Table, _measure) = (table, measure);
+        Objectives = [.. measure.Terms.Select(term => term.Objective)];
+        Weights = CountedWeights();
+        double totalWeight = 0;
+        foreach (float weight in Weights)
+            totalWeight += weight;
+        if (totalWeight == 0)
+            throw new InputException($"No scenario that has weight reaches {measure.MinReach:N0} nodes.", "measure.min_reached_node_count");
+        _perWeight = measure.Transform is CountAbove ? 1 : 1 / totalWeight;
+        _scales = measure.Terms.Count == 1 ? [1] : [.. measure.Terms.Select(NormalisingScale)];
+
+        Missed = table.Missed(Objectives[0]);
+        if (!IsPlain)
+        {
+            Missed = new float[Missed.Length];
+            for (int term = 0; term < _scales.Length; term++)
+                AddTerm(term, table.Missed(Objectives[term]), Missed);
+            if (measure.Credit is not null)
+                Array.Fill(Missed, 1);
+            _largest = measure.Transform is Exponential ? Missed.Where((_, lane) => Weights[lane] > 0).Max() : 0;
+            ApplyTransform(Missed);
+        }
+
+        Weights = Reweighted();
+        BlockWeights = [.. Enumerable.Range(0, table.Blocks.Count).Select(block => LaneMath.Sum(Weights.AsSpan(table.LanesOf(block)).Vectors()))];
+        double[] blockValues = BlockSums(Missed);
+        // Adding and subtracting a power of two above every total rounds to a grid on which all sums are exact.
+        double ceiling = table.DetectedOnly ? 0 : blockValues.Sum();
+        _rounder = ceiling > 0 ? Math.ScaleB(1, Math.ILogB(ceiling) + 2) : 0;
+        NoSensorByBlock = Array.ConvertAll(blockValues, Round);
+    }
+
+    public ScenarioTable Table { get; }
+
+    public IReadOnlyList<Objective> Objectives { get; }
+
+    public double NoSensorValue => NoSensorByBlock.Sum();
+
+    internal float[] Weights { get; }
+
+    internal double[] BlockWeights { get; }
+
+    internal float[] Missed { get; }
+
+    internal double[] NoSensorByBlock { get; }
+
+    /// <summary>Whether a stored row of its one objective is already a row of penalties.</summary>
+    internal bool IsPlain => _measure is { Terms.Count: 1, Credit: null, Transform: null };
+
+    /// <summary>
+    /// A block's weighted sum as a share of the mean. Shares add up without rounding, so a total does not depend on how
+    /// the blocks were split among threads or machines, nor on the order in which gains were updated.
+    /// </summary>
+    internal double Share(double weightedSum) => Round(weightedSum * _perWeight);
+
+    internal double Probability(double weight) => weight * _perWeight;
+
+    /// <summary>Turns a sensor's stored rows, one objective after the other, into a row of penalties.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal void Combine(ReadOnlySpan<float> objectiveRows, Span<float> penalties)
+    {
+        penalties.Clear();
+        for (int term = 0; term < _scales.Length; term++)
+            AddTerm(term, objectiveRows.Slice(term * penalties.Length, penalties.Length), penalties);
+        if (_measure.Credit is { } credit)
+        {
+            foreach (ref Vector256<float> penalty in penalties.Vectors())
+                penalty = Vector256.GreaterThan(penalty, Vector256.Create((float)credit)) & LaneMath.Undetected;
+        }
+        ApplyTransform(penalties);
+    }
+
+    private double Round(double value) => value + _rounder - _rounder;
+
+    // The scale is never 0, which would turn an undetected lane into NaN.
+    private float NormalisingScale(Term term) => BlockSums(Table.Missed(term.Objective)).Sum() is > 0 and double noSensor
+        ? Math.Max((float)(term.Weight / _measure.Terms.Sum(other => other.Weight) / noSensor), 1e-30f)
+        : 1;
+
+    private double[] BlockSums(float[] byLane) =>
+    [
+        .. Enumerable.Range(0, Table.Blocks.Count).Select(Table.LanesOf)
+            .Select(lanes => LaneMath.Dot(byLane.AsSpan(lanes).Vectors(), Weights.AsSpan(lanes).Vectors()) * _perWeight),
+    ];
+
+    private float[] CountedWeights()
+    {
+        if (_measure is { MinReach: 0, Transform: not CountAbove })
+            return Table.Weights;
+        float[] weights = [.. Table.Weights];
+        int[]? reach = _measure.MinReach > 0 ? Table.ReachedNodeCounts : null;
+        bool counting = _measure.Transform is CountAbove;
+        for (int lane = 0; lane < weights.Length; lane++)
+            weights[lane] = reach?[lane] < _measure.MinReach || weights[lane] == 0 ? 0 : counting ? 1 : weights[lane];
+        return weights;
+    }
+
+    private float[] Reweighted()
+    {
+        if (_measure.SourceFactors is not { } factors)
+            return Weights;
+        float[] weights = [.. Weights];
+        foreach ((int index, Source source) in Table.Sources.Index())
+        {
+            foreach (ref Vector256<float> weight in weights.AsSpan(Table.LanesOf(source)).Vectors())
+                weight *= (float)factors[index];
+        }
+        return weights;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddTerm(int term, ReadOnlySpan<float> values, Span<float> penalties)
+    {
+        ReadOnlySpan<Vector256<float>> source = values.Vectors();
+        Span<Vector256<float>> sums = penalties.Vectors();
+        Vector256<float> scale = Vector256.Create(_scales[term]);
+        for (int v = 0; v < sums.Length; v++)
+            sums[v] += source[v] * scale;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ApplyTransform(Span<float> penalties)
+    {
+        switch (_measure.Transform)
+        {
+            case Excess(double over, double beyond):
+                foreach (ref Vector256<float> penalty in penalties.Vectors())
+                    penalty = (penalty - Vector256.Create((float)over)) & Vector256.GreaterThan(penalty, Vector256.Create((float)beyond));
+                break;
+            case CountAbove(double level):
+                foreach (ref Vector256<float> penalty in penalties.Vectors())
+                    penalty = Vector256<float>.One & Vector256.GreaterThan(penalty, Vector256.Create((float)level));
+                break;
+            case Exponential(double steepness) when _largest > 0:
+                foreach (ref Vector256<float> penalty in penalties.Vectors())
+                    penalty = Vector256.Exp((Vector256.MinNative(penalty / _largest, Vector256<float>.One) - Vector256<float>.One) * (float)steepness);
+                break;
+        }
+    }
+}

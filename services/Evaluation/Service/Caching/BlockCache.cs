@@ -1,0 +1,68 @@
+using Plumewatch.Domain.Detections;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
+using Objective = Plumewatch.Domain.Detections.Objective;
+
+namespace Plumewatch.Evaluation.Caching;
+
+/// <summary>
+/// Keeps encoded blocks between passes. A pass over more than fits would flush a least-recently-used cache every time,
+/// so a set keeps the blocks that it read first, and makes room only at the expense of other sets.
+/// </summary>
+public sealed class BlockCache(Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store)
+{
+    private readonly long _capacityBytes = settings.MemoryBytes * 3 / 5;
+
+    // The most recently used comes last.
+    private readonly List<Shelf> _shelves = [];
+
+    public async Task<EncodedBlock[]> GetAsync(string set, IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives, CancellationToken cancellation)
+    {
+        Shelf shelf;
+        EncodedBlock?[] found;
+        lock (_shelves)
+        {
+            shelf = _shelves.FindLast(known => known.Set == set && known.Objectives.IsSupersetOf(objectives)) ?? new Shelf(set, [.. objectives]);
+            _shelves.Remove(shelf);
+            _shelves.Add(shelf);
+            found = [.. blocks.Select(shelf.Blocks.GetValueOrDefault)];
+        }
+        if (!found.Contains(null))
+            return found!;
+
+        var request = new ReadBlocksRequest
+        {
+            ScenarioSet = set,
+            Blocks = { blocks.Where((_, i) => found[i] is null) },
+            Detections = true,
+            Objectives = { shelf.Objectives.Select(objective => (V1.Objective)objective) },
+        };
+        var read = new Queue<EncodedBlock>((await store.ReadBlocksAsync(request, cancellation)).Select(Blocks.ToDomain));
+        Keep(shelf, read);
+        return Array.ConvertAll(found, block => block ?? read.Dequeue());
+    }
+
+    private void Keep(Shelf shelf, IEnumerable<EncodedBlock> blocks)
+    {
+        lock (_shelves)
+        {
+            foreach (EncodedBlock block in blocks)
+            {
+                long size = block.Size + 400;
+                bool Fits() => _shelves.Sum(known => known.Bytes) + size <= _capacityBytes;
+                while (!Fits() && _shelves.Find(other => other != shelf) is { } oldest)
+                    _shelves.Remove(oldest);
+                if (Fits() && shelf.Blocks.TryAdd(block.Index, block))
+                    shelf.Bytes += size;
+            }
+        }
+    }
+
+    private sealed class Shelf(string set, HashSet<Objective> objectives)
+    {
+        public string Set => set;
+        public HashSet<Objective> Objectives => objectives;
+        public Dictionary<int, EncodedBlock> Blocks { get; } = [];
+        public long Bytes { get; set; }
+    }
+}

@@ -1,0 +1,62 @@
+using Grpc.Core;
+using Plumewatch.Domain.Detections;
+using Plumewatch.Hosting;
+
+namespace Plumewatch.Evaluation.Caching;
+
+/// <summary>Finds detection sets: decoded in this process, else encoded in the shared cache, else in the store.</summary>
+public sealed class DetectionSetCache(Settings settings, IChunkCache shared, V1.ScenarioStoreService.ScenarioStoreServiceClient store)
+{
+    private const int ChunkFormat = 1;
+
+    private readonly RecentlyUsed<(string Set, Objective Objective, int Sensor), DetectionSet> _decoded = new(settings.MemoryBytes / 5);
+    private long _memoryHits, _sharedHits, _misses;
+
+    public V1.CacheStatistics Statistics => new() { MemoryHitCount = _memoryHits, SharedHitCount = _sharedHits, MissCount = _misses };
+
+    public async Task<DetectionSet[]> GetAsync(string set, IReadOnlyList<int> sensors, Objective objective, CancellationToken cancellation)
+    {
+        Dictionary<int, DetectionSet> found = [];
+        List<int> absent = [];
+        foreach (int sensor in sensors.Distinct())
+        {
+            if (_decoded.Find((set, objective, sensor)) is { } decoded)
+                found[sensor] = decoded;
+            else
+                absent.Add(sensor);
+        }
+        Interlocked.Add(ref _memoryHits, found.Count);
+
+        if (absent.Count > 0)
+        {
+            var encoded = await FetchAsync(set, absent, objective, cancellation);
+            var options = new ParallelOptions { MaxDegreeOfParallelism = settings.Threads, CancellationToken = cancellation };
+            var decoded = new DetectionSet[absent.Count];
+            Parallel.For(0, absent.Count, options, i => decoded[i] = DetectionSet.Decode(encoded[absent[i]]));
+            foreach ((int sensor, DetectionSet detections) in absent.Zip(decoded))
+                _decoded.Add((set, objective, sensor), found[sensor] = detections, detections.SizeBytes);
+        }
+        return [.. sensors.Select(sensor => found[sensor])];
+    }
+
+    private async Task<Dictionary<int, IReadOnlyList<ReadOnlyMemory<byte>>>> FetchAsync(
+        string set, List<int> sensors, Objective objective, CancellationToken cancellation)
+    {
+        string Key(int sensor) => $"plumewatch:detections:{ChunkFormat}:{set}:{objective}:{sensor}";
+
+        var cached = await Task.WhenAll(sensors.Select(sensor => shared.FindAsync(Key(sensor))));
+        var encoded = sensors.Zip(cached).Where(hit => hit.Second is not null).ToDictionary(hit => hit.First, hit => hit.Second!);
+        var read = sensors.Except(encoded.Keys).ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
+        Interlocked.Add(ref _sharedHits, encoded.Count);
+        Interlocked.Add(ref _misses, read.Count);
+        if (read.Count == 0)
+            return encoded;
+
+        using var call = store.ReadDetectionSets(
+            new() { ScenarioSet = set, Sensors = { read.Keys }, Objective = (V1.Objective)objective }, cancellationToken: cancellation);
+        await foreach (V1.ReadDetectionSetsResponse piece in call.ResponseStream.ReadAllAsync(cancellation))
+            read[piece.Sensor].Add(piece.Chunk.Memory);
+        await Task.WhenAll(read.Select(sensor => shared.AddAsync(Key(sensor.Key), encoded[sensor.Key] = sensor.Value)));
+        return encoded;
+    }
+}

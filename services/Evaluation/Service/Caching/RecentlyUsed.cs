@@ -1,0 +1,40 @@
+namespace Plumewatch.Evaluation.Caching;
+
+/// <summary>
+/// A least-recently-used cache of a given size. Thread-safe. MemoryCache refuses new entries when it is full, and makes
+/// room only later, which would leave a search without the very sets that it is working on.
+/// </summary>
+internal sealed class RecentlyUsed<TKey, TValue>(long capacityBytes) where TKey : notnull where TValue : class
+{
+    private readonly Dictionary<TKey, LinkedListNode<(TKey Key, TValue Value, long Bytes)>> _nodes = [];
+    private readonly LinkedList<(TKey Key, TValue Value, long Bytes)> _order = [];
+    private long _bytes;
+
+    public TValue? Find(TKey key)
+    {
+        lock (_order)
+        {
+            if (!_nodes.TryGetValue(key, out var node))
+                return null;
+            _order.Remove(node);
+            _order.AddFirst(node);
+            return node.Value.Value;
+        }
+    }
+
+    /// <summary>The newest entry always stays, even when it is larger than the cache.</summary>
+    public void Add(TKey key, TValue value, long bytes)
+    {
+        lock (_order)
+        {
+            if (_nodes.ContainsKey(key))
+                return;
+            _nodes[key] = _order.AddFirst((key, value, bytes));
+            for (_bytes += bytes; _bytes > capacityBytes && _order.Count > 1; _order.RemoveLast())
+            {
+                _bytes -= _order.Last!.Value.Bytes;
+                _nodes.Remove(_order.Last.Value.Key);
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+using Plumewatch.Domain.Detections;
+using Plumewatch.Evaluation.Engine;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
+using Objective = Plumewatch.Domain.Detections.Objective;
+
+namespace Plumewatch.Evaluation.Caching;
+
+/// <summary>Opens stored sets, and keeps the latest open.</summary>
+public sealed class SetCache(
+    Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store, BlockCache blocks, DetectionSetCache detectionSets)
+{
+    // Weights, reach and the penalties of a miss.
+    private const int BytesPerLane = 28;
+
+    private readonly RecentlyUsed<string, OpenSet> _sets = new(settings.MemoryBytes / 8);
+
+    public async Task<OpenSet> OpenAsync(string name, CancellationToken cancellation)
+    {
+        // Asked every time, so that a set that was removed is not found.
+        ScenarioSet set = await store.GetScenarioSetAsync(new() { Name = name }, cancellationToken: cancellation);
+        if (_sets.Find(name) is { } open)
+            return open;
+
+        List<Block> summaries = await store.ReadBlocksAsync(new ReadBlocksRequest { ScenarioSet = name, Scenarios = true }, cancellation);
+        var table = new ScenarioTable([.. summaries.Select(block => new BlockScenarios(block.Scenarios.Memory))], set.Network.Length == 0)
+        {
+            DetectedOnly = set.DetectedOnly,
+        };
+        open = new OpenSet(set, table, settings.Threads, token => new CachedData(name, blocks, detectionSets, token));
+        _sets.Add(name, open, (long)table.Weights.Length * BytesPerLane + 100L * set.NodeIds.Count);
+        return open;
+    }
+
+    // The engine's loops are synchronous, and its threads have nothing else to do while they wait.
+    private sealed class CachedData(string set, BlockCache cache, DetectionSetCache detectionSets, CancellationToken cancellation) : IDetectionData
+    {
+        public IReadOnlyList<EncodedBlock> Blocks(IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives) =>
+            cache.GetAsync(set, blocks, objectives, cancellation).GetAwaiter().GetResult();
+
+        public IReadOnlyList<DetectionSet> DetectionSets(IReadOnlyList<int> sensors, Objective objective) =>
+            detectionSets.GetAsync(set, sensors, objective, cancellation).GetAwaiter().GetResult();
+    }
+}

@@ -1,0 +1,74 @@
+using Grpc.Core;
+using Plumewatch.Domain;
+using Plumewatch.Evaluation.Caching;
+using Plumewatch.Evaluation.Engine;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
+using Measure = Plumewatch.Evaluation.Engine.Measure;
+using Objective = Plumewatch.Domain.Detections.Objective;
+
+namespace Plumewatch.Evaluation;
+
+public sealed class EvaluationRpc(SetCache sets, DetectionSetCache detectionSets) : EvaluationService.EvaluationServiceBase
+{
+    public override async Task<EvaluatePlacementResponse> EvaluatePlacement(EvaluatePlacementRequest request, ServerCallContext context)
+    {
+        OpenSet set = await sets.OpenAsync(request.ScenarioSet, context.CancellationToken);
+        Measure measure = set.MeasureOf(request.Measure);
+        SensorCatalog catalog = set.CatalogOf(request.Measure);
+        int[] sensors = SensorNumbers.Of(set.Nodes, request.SensorIds, request.SensorModels, request.Measure);
+        double tail = RequestChecks.Tail(request.HasTail, request.Tail);
+
+        Dictionary<Objective, (Score Score, double NoSensors)> harms = [];
+        foreach (Objective objective in set.Set.Objectives.Select(objective => (Objective)objective).Where(objective => objective != Objective.Detection))
+        {
+            Evaluator plain = set.Evaluator(new Measure([new Term(objective, 1)]) { MinReach = measure.MinReach }, catalog, context.CancellationToken);
+            harms[objective] = (plain.Score(sensors), plain.Penalties.NoSensorValue);
+        }
+
+        Evaluator evaluator = set.Evaluator(measure, catalog, context.CancellationToken);
+        bool scored = measure is { Terms.Count: 1, Credit: null } && harms.ContainsKey(measure.Terms[0].Objective);
+        return new EvaluatePlacementResponse
+        {
+            ScenarioCount = set.Set.ScenarioCount,
+            DetectionLikelihood = harms.Values.First().Score.DetectionLikelihood,
+            ObjectiveValue = scored ? harms[measure.Terms[0].Objective].Score.Expected : evaluator.Value(sensors),
+            NoSensorValue = evaluator.Penalties.NoSensorValue,
+            Expected = set.IsImported ? null : Means(harms, harm => harm.Score.Expected),
+            DetectedOnly = set.IsImported ? null : Means(harms, harm => harm.Score.DetectedOnly),
+            NoSensors = set.IsImported ? null : Means(harms, harm => harm.NoSensors),
+            Distribution = request.Distribution ? DistributionMessages.Whole(set, evaluator.Distribution(sensors), tail) : null,
+        };
+    }
+
+    public override async Task Query(
+        IAsyncStreamReader<QueryRequest> requestStream, IServerStreamWriter<QueryResponse> responseStream, ServerCallContext context)
+    {
+        CancellationToken cancellation = context.CancellationToken;
+        Conversation? conversation = null;
+        await foreach (QueryRequest request in requestStream.ReadAllAsync(cancellation))
+        {
+            if (request.Open is { } open)
+                conversation = new Conversation(await sets.OpenAsync(open.ScenarioSet, cancellation), open, cancellation);
+            if (conversation is null)
+                throw new InputException("The first question must be `open`.", "open");
+            await responseStream.WriteAsync(conversation.Answer(request), cancellation);
+        }
+    }
+
+    public override Task<CacheStatistics> GetCacheStatistics(GetCacheStatisticsRequest request, ServerCallContext context) =>
+        Task.FromResult(detectionSets.Statistics);
+
+    private static HarmMeans Means<T>(Dictionary<Objective, T> harms, Func<T, double> mean)
+    {
+        var means = new HarmMeans
+        {
+            TimeMinutes = mean(harms[Objective.Time]),
+            Population = mean(harms[Objective.Population]),
+            VolumeLitres = mean(harms[Objective.Volume]),
+        };
+        if (harms.TryGetValue(Objective.Mass, out T? mass))
+            (means.MassMg, means.ExtentM) = (mean(mass), mean(harms[Objective.Extent]));
+        return means;
+    }
+}

@@ -1,0 +1,17 @@
+using Microsoft.Extensions.DependencyInjection;
+using Plumewatch.Evaluation.Caching;
+using Plumewatch.Hosting;
+
+namespace Plumewatch.Evaluation;
+
+public static class EvaluationServices
+{
+    public static IServiceCollection AddEvaluation(this IServiceCollection services) => services
+        .AddSingleton<IChunkCache>(provider => provider.GetRequiredService<Settings>() is { Redis: null } settings
+            ? new MemoryChunkCache(settings.MemoryBytes / 20)
+            : ActivatorUtilities.CreateInstance<RedisChunkCache>(provider))
+        .AddSingleton<DetectionSetCache>()
+        .AddSingleton<BlockCache>()
+        .AddSingleton<SetCache>()
+        .AddSingleton<EvaluationRpc>();
+}

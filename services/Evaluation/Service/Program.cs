@@ -1,0 +1,4 @@
+using Plumewatch.Evaluation;
+using Plumewatch.Hosting;
+
+await ServiceHost.RunAsync<EvaluationRpc>(args, ServiceAddress.Evaluation, services => services.AddEvaluation());
