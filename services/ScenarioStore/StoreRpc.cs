@@ -64,6 +64,17 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
     public override Task<ScenarioSet> CompleteScenarioSet(CompleteScenarioSetRequest request, ServerCallContext context) =>
         Task.FromResult(sets.Complete(request.Name, request.Warnings, context.CancellationToken));
 
+    public override async Task<ScenarioSet> ImportScenarioSet(IAsyncStreamReader<ImportScenarioSetRequest> requestStream, ServerCallContext context)
+    {
+        var table = new ImportedTable();
+        await foreach (ImportScenarioSetRequest piece in requestStream.ReadAllAsync(context.CancellationToken))
+            table.Add(piece);
+        ScenarioSet set = table.Describe();
+        foreach (int shard in sets.Begin(set))
+            sets.WriteShard(set.Name, shard, table.Shard(shard));
+        return sets.Complete(set.Name, [], context.CancellationToken);
+    }
+
     public override Task<ScenarioSet> GetScenarioSet(GetScenarioSetRequest request, ServerCallContext context) =>
         Task.FromResult(sets.Get(request.Name));
 

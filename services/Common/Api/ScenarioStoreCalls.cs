@@ -37,6 +37,25 @@ public static class ScenarioStoreCalls
         return (network, content.ToArray());
     }
 
+    public static async Task<ScenarioSet> ImportScenarioSetAsync(
+        this ScenarioStoreServiceClient store, ImportScenarioSetRequest table, CancellationToken cancellation)
+    {
+        using var call = store.ImportScenarioSet(cancellationToken: cancellation);
+        var piece = new ImportScenarioSetRequest { DisplayName = table.DisplayName, NodeIds = { table.NodeIds } };
+        int size = 0;
+        foreach (ImportedScenario scenario in table.Scenarios)
+        {
+            piece.Scenarios.Add(scenario);
+            if ((size += scenario.CalculateSize()) < PieceBytes)
+                continue;
+            await call.RequestStream.WriteAsync(piece, cancellation);
+            (piece, size) = (new(), 0);
+        }
+        await call.RequestStream.WriteAsync(piece, cancellation);
+        await call.RequestStream.CompleteAsync();
+        return await call;
+    }
+
     public static async Task WriteShardAsync(
         this ScenarioStoreServiceClient store, string set, int shard, IReadOnlyList<Block> blocks, CancellationToken cancellation)
     {

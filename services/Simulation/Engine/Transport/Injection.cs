@@ -2,8 +2,8 @@ using Plumewatch.Domain.Networks;
 
 namespace Plumewatch.Simulation.Engine.Transport;
 
-/// <summary>EPANET's source types.</summary>
-public enum SourceType { Mass, Concen, Setpoint, FlowPaced }
+/// <summary>EPANET's source types. The numbers equal those of the API.</summary>
+public enum SourceType { Mass = 1, Concen, Setpoint, FlowPaced }
 
 /// <param name="Strength">mg/min for a mass source, otherwise mg/L.</param>
 public readonly record struct Injection(int Node, SourceType Type, double Strength, int StartSeconds, int StopSeconds)

@@ -1,0 +1,62 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Plumewatch.Cli.Options;
+using Plumewatch.Cli.Output;
+using Plumewatch.Domain;
+using Plumewatch.V1;
+using static Plumewatch.Cli.Output.Units;
+
+namespace Plumewatch.Cli.Commands;
+
+internal sealed class CheckCommand : Verb
+{
+    private readonly Argument<string> _model = Flags.Model();
+
+    public CheckCommand() : base("check", "Summarise a model, list every problem in it, and estimate the cost of a full run.")
+    {
+        Add(_model);
+        AddAll(ScenarioOptions.All.Except([ScenarioOptions.Strict]));
+    }
+
+    public override async Task RunAsync(Session session)
+    {
+        string name = Path.GetFileName(session.Get(_model));
+        var request = new CheckNetworkRequest { Spec = ScenarioOptions.Read(session), Network = await Inputs.UploadAsync(session, session.Get(_model)) };
+        CheckNetworkResponse check = await session.Backend.Simulation.CheckNetworkAsync(request, cancellationToken: session.Cancellation);
+        if (session.Json)
+        {
+            JsonObject json = JsonOutput.Of(check);
+            json["estimate"]?["storedBytes"] = check.Estimate.StoredBytes;
+            session.Terminal.Json(json);
+        }
+        else
+            Print(session.Terminal, name, check);
+        if (check.Problems.Count(problem => problem.Error) is > 0 and int errors)
+            throw new InputException($"{name} has {Counted(errors, "error")}.");
+    }
+
+    private static void Print(Terminal terminal, string name, CheckNetworkResponse check)
+    {
+        if (check.Summary is { } model)
+        {
+            terminal.Line(model.Title.Length > 0 ? $"{name}: {model.Title.Split('\n')[0]}" : name);
+            terminal.Line($"  {Counted(model.JunctionCount, "junction")}, {Counted(model.ReservoirCount, "reservoir")}, {Counted(model.TankCount, "tank")}");
+            string length = model.Units.UsUnits ? $"{Number(model.PipeLengthM / 1609.344)} mi" : $"{Number(model.PipeLengthM / 1000)} km";
+            terminal.Line($"  {Counted(model.PipeCount, "pipe")} ({length}), {Counted(model.PumpCount, "pump")}, {Counted(model.ValveCount, "valve")}");
+            terminal.Line($"  Flows in {model.Units.FlowUnit}, pressures in {model.Units.PressureUnit}, duration {Clock.Format(model.Duration.Seconds)}");
+            terminal.Line();
+        }
+        foreach (ModelProblem problem in check.Problems)
+            terminal.Line($"{name}{(problem.Line > 0 ? $":{problem.Line}" : "")}: {(problem.Error ? "error" : "warning")}: {problem.Message}");
+        foreach (Notice warning in check.Warnings)
+            terminal.Line($"warning: {warning.Message}");
+        if (check.Problems.Count + check.Warnings.Count == 0)
+            terminal.Line("No problems found.");
+        if (check.Estimate is { } run)
+        {
+            terminal.Line();
+            terminal.Line($"The model serves about {run.Population:N0} people. A full run of {Counted(run.ScenarioCount, "scenario")} "
+                + $"would take about {Span(run.RunTime.ToTimeSpan())} and {Bytes(run.StoredBytes)} of disk.");
+        }
+    }
+}

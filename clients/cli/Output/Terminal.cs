@@ -1,0 +1,96 @@
+using System.Diagnostics;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Plumewatch.V1;
+using Spectre.Console;
+
+namespace Plumewatch.Cli.Output;
+
+/// <summary>Shows what is going on, and how much of it is done: from 0 to 1, or null when that is not known.</summary>
+internal delegate void ShowProgress(string activity, double? done);
+
+/// <summary>Results go to one stream; progress, warnings and errors to the other.</summary>
+internal sealed class Terminal(TextWriter output, TextWriter errors)
+{
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    private readonly HashSet<string> _warned = [];
+
+    /// <summary>Whether these are the process's own streams.</summary>
+    public bool IsConsole { get; init; }
+
+    public TextWriter Out => output;
+
+    public void Line(string text = "") => output.WriteLine(Plain(text));
+
+    public void Json(JsonNode json) => output.WriteLine(json.ToJsonString(Indented));
+
+    public void Note(string message) => errors.WriteLine(Plain(message));
+
+    public void Error(string message) => Note("error: " + message);
+
+    public void Warn(string message)
+    {
+        if (_warned.Add(message))
+            Note("warning: " + message);
+    }
+
+    public void Warn(IEnumerable<Notice> warnings)
+    {
+        foreach (Notice warning in warnings)
+            Warn(warning.Message);
+    }
+
+    /// <param name="headings">One that ends in '>' heads a column of numbers, which is set flush right.</param>
+    public void Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        var table = new Table { Border = TableBorder.Simple };
+        foreach (string heading in headings)
+            table.AddColumn(new TableColumn(new Text(heading.TrimEnd('>'))) { Alignment = heading.EndsWith('>') ? Justify.Right : Justify.Left });
+        foreach (string[] row in rows)
+            table.AddRow(row.Select(cell => new Text(Plain(cell))));
+
+        using var text = new StringWriter();
+        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No, Enrichment = { UseDefaultEnrichers = false } });
+        console.Profile.Width = IsConsole && !Console.IsOutputRedirected && Console.WindowWidth > 60 ? Console.WindowWidth : 400;
+        console.Write(table);
+        foreach (string line in text.ToString().Split('\n'))
+        {
+            if (!string.IsNullOrWhiteSpace(line))
+                output.WriteLine(line.TrimEnd());
+        }
+        output.WriteLine();
+    }
+
+    /// <summary>A bar with the time left on a terminal; in a log, a line every few seconds.</summary>
+    public Task ProgressAsync(string activity, Func<ShowProgress, Task> work)
+    {
+        if (!IsConsole || Console.IsErrorRedirected)
+            return work(Logger());
+        return AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(errors) }).Progress()
+            .AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new RemainingTimeColumn())
+            .StartAsync(context =>
+            {
+                ProgressTask bar = context.AddTask(activity, maxValue: 1).IsIndeterminate();
+                return work((text, done) => (bar.Description, bar.IsIndeterminate, bar.Value) = (Markup.Escape(Plain(text)), done is null, done ?? 0));
+            });
+    }
+
+    // An ID could otherwise carry an escape sequence to the terminal.
+    private static string Plain(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
+
+    private ShowProgress Logger()
+    {
+        Stopwatch running = new(), quiet = Stopwatch.StartNew();
+        return (activity, done) =>
+        {
+            running.Start();
+            if (quiet.Elapsed.TotalSeconds < 5)
+                return;
+            quiet.Restart();
+            Note(done is > 0 and double share ? $"{activity}: {share:0%}, {Units.Span(running.Elapsed * ((1 - share) / share))} left" : activity);
+        };
+    }
+}

@@ -1,0 +1,55 @@
+using System.CommandLine;
+using Plumewatch.Cli.Options;
+using Plumewatch.Cli.Output;
+using Plumewatch.Domain;
+using Plumewatch.Hosting;
+
+namespace Plumewatch.Cli;
+
+/// <summary>One run of a command: its arguments, its terminal and the services that it calls.</summary>
+internal sealed class Session(ParseResult arguments, Terminal terminal, CancellationToken cancellation) : IAsyncDisposable
+{
+    private Backend? _backend;
+
+    public Terminal Terminal => terminal;
+
+    public CancellationToken Cancellation => cancellation;
+
+    /// <summary>The arguments as they were typed.</summary>
+    public IEnumerable<string> Words => arguments.Tokens.Select(token => token.Value);
+
+    public bool Json => Get(GlobalOptions.Json);
+
+    public Backend Backend => _backend ??= (Get(GlobalOptions.Server) ?? Environment.GetEnvironmentVariable(Settings.Prefix + "SERVER")) is { Length: > 0 } url
+        ? Backend.Remote(url)
+        : Backend.Embedded(Settings);
+
+    public Settings Settings
+    {
+        get
+        {
+            Settings settings = Settings.FromEnvironment();
+            return settings with
+            {
+                Data = Get(GlobalOptions.Data) is { Length: > 0 } folder ? folder : settings.Data,
+                Threads = Get(GlobalOptions.Threads)?.InRange(1, 1024, "--threads") ?? settings.Threads,
+                MemoryBytes = (long?)Get(GlobalOptions.Memory)?.InRange(1, int.MaxValue, "--memory") << 20 ?? settings.MemoryBytes,
+            };
+        }
+    }
+
+    public T? Get<T>(Option<T> option) => arguments.GetValue(option);
+
+    public T Get<T>(Argument<T> argument) => arguments.GetValue(argument)!;
+
+    public bool Has(Option option) => arguments.GetResult(option) is { Implicit: false };
+
+    /// <summary>Refuses options that would otherwise be ignored in silence.</summary>
+    public void Forbid(IEnumerable<Option> options, string reason)
+    {
+        if (options.FirstOrDefault(Has) is { } given)
+            throw new InputException($"{given.Name} {reason}");
+    }
+
+    public ValueTask DisposeAsync() => _backend?.DisposeAsync() ?? ValueTask.CompletedTask;
+}

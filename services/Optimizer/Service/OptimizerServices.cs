@@ -1,0 +1,9 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Plumewatch.Optimizer;
+
+public static class OptimizerServices
+{
+    public static IServiceCollection AddOptimizer(this IServiceCollection services) =>
+        services.AddSingleton<Placer>().AddSingleton<Comparer>().AddSingleton<BaselineScorer>().AddSingleton<OptimizerRpc>();
+}

@@ -1,0 +1,59 @@
+using Plumewatch.Domain;
+using Plumewatch.Hosting;
+using Plumewatch.Optimizer.Engine;
+using Plumewatch.Optimizer.Engine.Criteria;
+using Plumewatch.V1;
+
+namespace Plumewatch.Optimizer;
+
+/// <summary>The API's weight uncertainty, to and from the engine's.</summary>
+internal static class UncertainWeights
+{
+    private const string Field = "weight_uncertainty";
+
+    public static RobustMean Criterion(IPenaltyOracle oracle, WeightUncertainty uncertainty)
+    {
+        SourceOutcome[] sources = oracle.Sources([]);
+        double proportion = uncertainty.Proportion.InRange(0, 1, Field + ".proportion");
+        double[] nominal = Array.ConvertAll(sources, source => source.Probability);
+        double[] low = Array.ConvertAll(nominal, p => p * (1 - proportion)), high = Array.ConvertAll(nominal, p => p * (1 + proportion));
+
+        ILookup<string, int> byId = sources.Index().ToLookup(source => source.Item.Id, source => source.Index);
+        foreach ((string id, Interval interval) in uncertainty.Intervals)
+        {
+            string field = $"{Field}.intervals['{id}']";
+            interval.High.InRange(interval.Low.NotNegative(field + ".low"), RequestChecks.Largest, field + ".high");
+            if (!byId.Contains(id))
+                throw new NotFoundException($"No scenario has the source '{id}'.{NearMatches.Hint(id, byId.Select(source => source.Key))}", field);
+            foreach (int i in byId[id])
+            {
+                if (sources[i].Probability == 0 && interval.High > 0)
+                    throw new InputException($"'{id}' has weight 0, so it cannot have an interval. Give it a weight inside its interval.", field);
+                double perWeight = sources[i].Probability == 0 ? 0 : sources[i].Probability / sources[i].Weight;
+                (low[i], high[i]) = (interval.Low * perWeight, interval.High * perWeight);
+            }
+        }
+        return new RobustMean(oracle, nominal, new UncertaintySet(low, high, nominal.Sum(), "weights", Field));
+    }
+
+    public static Robustness Describe(RobustMean criterion, int[] sensors)
+    {
+        SourceOutcome[] sources = criterion.Oracle.Sources(sensors);
+        double[] worst = criterion.Probabilities.Worst(Array.ConvertAll(sources, source => source.Penalty));
+        return new Robustness
+        {
+            NominalValue = criterion.Oracle.Value(sensors),
+            WorstCaseValue = criterion.Value(sensors),
+            WorstWeights =
+            {
+                sources.Zip(worst, (source, probability) => new SourceWeight
+                {
+                    Id = source.Id,
+                    NominalProbability = source.Probability,
+                    WorstProbability = probability,
+                    Penalty = source.Penalty,
+                }).OrderByDescending(source => source.Penalty),
+            },
+        };
+    }
+}

@@ -1,0 +1,104 @@
+using System.Collections.Concurrent;
+using System.Threading.Channels;
+using Grpc.Core;
+using Plumewatch.Hosting;
+using Plumewatch.Simulation.Engine.Harm;
+using Plumewatch.V1;
+
+namespace Plumewatch.Simulation;
+
+/// <summary>Simulates the shards that the store lacks of a set, and completes it.</summary>
+public sealed class SetSimulator(Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store)
+{
+    public async Task RunAsync(SimulateScenariosRequest request, Func<SimulateScenariosResponse, Task> report, CancellationToken cancellation)
+    {
+        var study = new Study(await Model.LoadAsync(store, request.Network, cancellation), request.Spec);
+        if ((await FindCompleteAsync(study.SetName, cancellation) ?? await FindCompleteAsync(study.FullerSetName, cancellation)) is { } stored)
+        {
+            Notices.Enforce(request.Strict, stored.Warnings);
+            await report(new() { ScenarioCount = stored.ScenarioCount, StoredScenarioCount = stored.ScenarioCount, ScenarioSet = stored });
+            return;
+        }
+
+        var run = new PreparedRun(study, cancellation);
+        Notices.Enforce(request.Strict, run.Warnings);
+        ScenarioSet set = run.Describe();
+        BeginScenarioSetResponse begun = await store.BeginScenarioSetAsync(new() { ScenarioSet = set }, cancellationToken: cancellation);
+
+        int kept = set.ScenarioCount - begun.MissingShards.Sum(run.Plan.ScenarioCountOf), simulated = 0;
+        SimulateScenariosResponse Progress(ScenarioSet? complete = null) => new()
+        {
+            ScenarioCount = set.ScenarioCount,
+            StoredScenarioCount = kept + simulated,
+            SimulatedScenarioCount = simulated,
+            ScenarioSet = complete,
+        };
+
+        await report(Progress());
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        try
+        {
+            await foreach (int shard in Simulate(run, set.Name, begun.MissingShards, stop.Token).ReadAllAsync(CancellationToken.None))
+            {
+                simulated += run.Plan.ScenarioCountOf(shard);
+                await report(Progress());
+            }
+        }
+        finally
+        {
+            await stop.CancelAsync();
+        }
+        await report(Progress(await store.CompleteScenarioSetAsync(new() { Name = set.Name }, cancellationToken: cancellation)));
+    }
+
+    /// <returns>The shards, as each is stored. The first failure ends the stream.</returns>
+    private ChannelReader<int> Simulate(PreparedRun run, string set, IEnumerable<int> shards, CancellationToken cancellation)
+    {
+        var waiting = new ConcurrentQueue<int>(shards);
+        var finished = Channel.CreateUnbounded<int>();
+
+        async Task StoreAsync(int shard, List<Block> blocks)
+        {
+            await store.WriteShardAsync(set, shard, blocks, cancellation);
+            finished.Writer.TryWrite(shard);
+        }
+
+        // A shard goes to disk while the next is simulated.
+        void Work()
+        {
+            try
+            {
+                BlockSimulator? simulator = null;
+                Task writing = Task.CompletedTask;
+                while (waiting.TryDequeue(out int shard))
+                {
+                    List<Block> blocks = run.SimulateShard(shard, simulator ??= run.NewSimulator(), cancellation);
+                    writing.GetAwaiter().GetResult();
+                    writing = StoreAsync(shard, blocks);
+                }
+                writing.GetAwaiter().GetResult();
+            }
+            catch (Exception error)
+            {
+                finished.Writer.TryComplete(RpcErrors.From(error));
+            }
+        }
+
+        Task[] workers = [.. Enumerable.Range(0, settings.Threads)
+            .Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+        _ = Task.WhenAll(workers).ContinueWith(_ => finished.Writer.TryComplete(), TaskScheduler.Default);
+        return finished.Reader;
+    }
+
+    private async Task<ScenarioSet?> FindCompleteAsync(string name, CancellationToken cancellation)
+    {
+        try
+        {
+            return await store.GetScenarioSetAsync(new() { Name = name }, cancellationToken: cancellation) is { Complete: true } set ? set : null;
+        }
+        catch (RpcException error) when (error.StatusCode == StatusCode.NotFound)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,134 @@
+using Google.Protobuf.WellKnownTypes;
+using Plumewatch.Domain;
+using Plumewatch.Hosting;
+using Plumewatch.Simulation.Engine.Harm;
+using Plumewatch.V1;
+
+namespace Plumewatch.Simulation;
+
+/// <summary>Checks a specification and fills in its defaults, so that two that mean the same are equal and name one set.</summary>
+internal static class SpecDefaults
+{
+    public const int ShortestDefaultHorizonSeconds = 48 * Hour;
+
+    private const int Hour = 3600, FiveMinutes = 300;
+    private const int MostThresholds = 8, MostInjections = 100, CaseDScenarios = 30_000;
+    private const double BwsnMgPerMinute = 125 * 230_000 / 60.0, Strongest = 1e12;
+
+    public static ScenarioSpec Fill(ScenarioSpec? given, int modelDurationSeconds)
+    {
+        ScenarioSpec spec = given?.Clone() ?? new();
+        BwsnCase bwsnCase = spec.BwsnCase.Defined("spec.bwsn_case");
+        // All that a case still says, once its defaults are spelt out, is whether sources come in pairs.
+        spec.BwsnCase = bwsnCase == BwsnCase.D ? BwsnCase.D : BwsnCase.A;
+
+        int step = (spec.ReadingStep?.WholeSeconds(1, "spec.reading_step") ?? FiveMinutes).InRange(1, 24 * Hour, "spec.reading_step");
+        int horizon = spec.Horizon?.WholeSeconds(step, "spec.horizon") ?? Math.Max(modelDurationSeconds, ShortestDefaultHorizonSeconds);
+        horizon = (horizon + step - 1) / step * step;
+        (spec.ReadingStep, spec.Horizon) = (step.ToDuration(), horizon.ToDuration());
+        spec.ResponseDelay = (spec.ResponseDelay?.WholeSeconds(0, "spec.response_delay") ?? (bwsnCase == BwsnCase.C ? 3 * Hour : 0)).ToDuration();
+
+        if (spec.Intrusions.Count == 0)
+            FillGrid(spec, bwsnCase, horizon);
+        else
+            FillIntrusions(spec, bwsnCase, horizon);
+        if (spec.SampleCount.InRange(0, int.MaxValue, "spec.sample_count") == 0 && bwsnCase == BwsnCase.D)
+            spec.SampleCount = CaseDScenarios;
+        if (spec.SampleCount == 0)
+            spec.Seed = 0;
+        spec.ExcludedSample?.ScenarioCount.InRange(1, Engine.Scenarios.ScenarioPlan.MostListedScenarios, "spec.excluded_sample.scenario_count");
+
+        spec.DefaultSourceWeight = spec.HasDefaultSourceWeight ? Weight(spec.DefaultSourceWeight, "spec.default_source_weight") : 1;
+        foreach ((string id, double weight) in spec.SourceWeights)
+            Weight(weight, $"spec.source_weights['{id}']");
+        FillHarm(spec);
+        return spec;
+    }
+
+    private static void FillGrid(ScenarioSpec spec, BwsnCase bwsnCase, int horizon)
+    {
+        string[] ids = [.. spec.SourceIds.Distinct().Order(StringComparer.Ordinal)];
+        spec.SourceIds.Clear();
+        spec.SourceIds.Add(ids);
+        spec.SourceClass = ids.Length > 0 ? NodeClass.Unspecified : Known(spec.SourceClass, "spec.source_class");
+        spec.SourceType = Known(spec.SourceType, "spec.source_type");
+        if (!spec.HasStrength && spec.SourceType != SourceType.Mass)
+            throw new InputException($"A {spec.SourceType.ToString().ToUpperInvariant()} source needs a strength, in mg/L.", "spec.strength");
+        spec.Strength = spec.HasStrength ? Strength(spec.Strength, "spec.strength") : BwsnMgPerMinute;
+        spec.InjectionDuration =
+            (spec.InjectionDuration?.WholeSeconds(1, "spec.injection_duration") ?? (bwsnCase == BwsnCase.B ? 10 : 2) * Hour).ToDuration();
+
+        int first = StartBefore(horizon, spec.FirstStart, "spec.first_start");
+        int window = spec.StartWindow?.WholeSeconds(1, "spec.start_window") ?? Math.Min(24 * Hour, horizon - first);
+        if (first + window > horizon)
+        {
+            throw new InputException(
+                $"Starts run until {Clock.Format(first + window)}, past the horizon of {Clock.Format(horizon)}.", "spec.start_window");
+        }
+        (spec.FirstStart, spec.StartWindow) = (first.ToDuration(), window.ToDuration());
+        spec.StartStep = (spec.StartStep?.WholeSeconds(1, "spec.start_step") ?? FiveMinutes).ToDuration();
+    }
+
+    private static void FillIntrusions(ScenarioSpec spec, BwsnCase bwsnCase, int horizon)
+    {
+        if (spec is not { SourceClass: 0, SourceIds.Count: 0, SourceType: 0, HasStrength: false, InjectionDuration: null }
+            or not { FirstStart: null, StartWindow: null, StartStep: null } || bwsnCase is BwsnCase.B or BwsnCase.D)
+        {
+            throw new InputException(
+                "A list of intrusions gives its own sources, strengths and times, so it cannot be combined with settings for "
+                + "those or with case B or D.", "spec.intrusions");
+        }
+        foreach ((int index, Intrusion intrusion) in spec.Intrusions.Index())
+        {
+            string field = $"spec.intrusions[{index}]";
+            intrusion.Weight = intrusion.HasWeight ? Weight(intrusion.Weight, field + ".weight") : 1;
+            intrusion.Injections.Count.InRange(1, MostInjections, $"The number of {field}.injections");
+            foreach (Injection injection in intrusion.Injections)
+            {
+                if (injection.LocationCase == Injection.LocationOneofCase.None)
+                    throw new InputException($"{field} has an injection with neither a node nor a node class.", field);
+                if (injection.HasNodeClass)
+                    injection.NodeClass = Known(injection.NodeClass, field + ".node_class");
+                injection.SourceType = Known(injection.SourceType, field + ".source_type");
+                Strength(injection.Strength, field + ".strength");
+                int start = StartBefore(horizon, injection.Start, field + ".start");
+                injection.Start = start.ToDuration();
+                (injection.Stop ?? new()).WholeSeconds(start + 1, field + ".stop");
+            }
+        }
+    }
+
+    private static void FillHarm(ScenarioSpec spec)
+    {
+        var bwsn = new HarmModel();
+        spec.ThresholdMgPerL.NotNegative("spec.threshold_mg_per_l");
+        double[] others = [.. spec.OtherThresholdsMgPerL.Except([spec.ThresholdMgPerL]).Order()];
+        others.Length.InRange(0, MostThresholds - 1, "The number of spec.other_thresholds_mg_per_l");
+        spec.OtherThresholdsMgPerL.Clear();
+        spec.OtherThresholdsMgPerL.Add(others.Select(threshold => threshold.NotNegative("spec.other_thresholds_mg_per_l")));
+        spec.DecayPerDay.InRange(0, 1e6, "spec.decay_per_day");
+        spec.HazardMgPerL = spec.HasHazardMgPerL ? spec.HazardMgPerL.NotNegative("spec.hazard_mg_per_l") : bwsn.HazardMgPerL;
+        foreach ((string id, double people) in spec.Population)
+            people.InRange(0, 1e10, $"spec.population['{id}']");
+
+        const string Field = "spec.dose_response.";
+        DoseResponse dose = spec.DoseResponse ??= new();
+        dose.ProbitSlope = dose.HasProbitSlope ? dose.ProbitSlope.InRange(0.01, 20, Field + "probit_slope") : bwsn.ProbitSlope;
+        dose.MedianDoseMgPerKg = dose.HasMedianDoseMgPerKg ? dose.MedianDoseMgPerKg.Positive(Field + "median_dose_mg_per_kg") : bwsn.MedianDoseMgPerKg;
+        dose.BodyMassKg = dose.HasBodyMassKg ? dose.BodyMassKg.Positive(Field + "body_mass_kg") : bwsn.BodyMassKg;
+        dose.IntakeLPerDay = dose.HasIntakeLPerDay ? dose.IntakeLPerDay.Positive(Field + "intake_l_per_day") : bwsn.IntakeLPerDay;
+        dose.UseLPerDay = dose.HasUseLPerDay ? dose.UseLPerDay.Positive(Field + "use_l_per_day") : bwsn.UseLPerDay;
+    }
+
+    private static int StartBefore(int horizon, Duration? start, string field) => (start?.WholeSeconds(0, field) ?? 0) is var seconds && seconds < horizon
+        ? seconds
+        : throw new InputException($"{field}: {Clock.Format(seconds)} is not before the end of the horizon, {Clock.Format(horizon)}.", field);
+
+    private static double Strength(double value, string field) => value.Positive(field).InRange(0, Strongest, field);
+
+    private static double Weight(double value, string field) => value.InRange(0, 1e9, field);
+
+    private static SourceType Known(SourceType type, string field) => type.Defined(field) == 0 ? SourceType.Mass : type;
+
+    private static NodeClass Known(NodeClass nodes, string field) => nodes.Defined(field) == 0 ? NodeClass.AllNodes : nodes;
+}
