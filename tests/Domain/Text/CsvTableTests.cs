@@ -1,4 +1,5 @@
 using System.Text;
+using CsCheck;
 using Plumewatch.Domain;
 using Plumewatch.Domain.Text;
 
@@ -42,6 +43,12 @@ public sealed class CsvTableTests
     [InlineData("PK\u0003\u0004", "t.csv: this is a workbook")]
     public void Read_AmbiguousOrMalformed_NamesTheCause(string text, string start) =>
         Assert.StartsWith(start, Assert.ThrowsAny<InputException>(() => Costs(text)).Message);
+
+    [Fact]
+    public void Read_ArbitraryRows_GivesNumbersOrAnInputError() =>
+        Gen.Select(Gen.Char[",;\t"], Gen.String[Gen.Char["A120,.;\t\"'=- e\r\n\0é"], 0, 30]).Sample(
+            (delimiter, rows) => Record.Exception(() => Costs($"node{delimiter}cost\n{rows}")) is null or InputException,
+            iter: 3000);
 
     [Theory]
     [InlineData("J-1", "J-1")]

@@ -46,7 +46,7 @@ public sealed class FieldLine
             throw Error($"{what} is missing.");
         string plain = _numbers is null ? text : _numbers.Plain(text, index) ?? throw Error(
             $"{what} '{text}' is ambiguous: its mark may separate decimals or thousands. "
-            + $"Write it as {text.Remove(text.Length - 4, 1)} or as {text}0.");
+            + $"Write it as {text.Remove(text.Length - 4, 1)} or as {text.Replace(',', '.')}0.");
         if (TryNumber(plain, out double value))
             return value;
         bool hasDecimalComma = _numbers is null && TryNumber(text.Replace(',', '.'), out _);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -7,7 +8,7 @@ namespace Plumewatch.Domain.Text;
 public static class TextDecoder
 {
     private const int SniffedBytes = 4096;
-    private const int Gbk = 936, Cyrillic = 1251, Western = 1252;
+    private const int ShiftJis = 932, Gbk = 936, Cyrillic = 1251, Western = 1252;
 
     // UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
     private static readonly Encoding[] Marked =
@@ -15,11 +16,13 @@ public static class TextDecoder
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        Encoding encoding = Detect(ref bytes);
-        return encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\0', '\u001A');
+        string text = UnicodeEncoding(ref bytes)?.GetString(bytes)
+            ?? MixedUtf8(bytes)
+            ?? CodePagesEncodingProvider.Instance.GetEncoding(CodePage(bytes))!.GetString(bytes);
+        return text.TrimStart('\uFEFF').TrimEnd('\0', '\u001A');
     }
 
-    private static Encoding Detect(ref ReadOnlySpan<byte> bytes)
+    private static Encoding? UnicodeEncoding(ref ReadOnlySpan<byte> bytes)
     {
         foreach (Encoding encoding in Marked)
         {
@@ -28,8 +31,7 @@ public static class TextDecoder
             bytes = bytes[encoding.Preamble.Length..];
             return encoding;
         }
-        return UnmarkedUtf16(bytes.TrimEnd((byte)0))
-            ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(CodePage(bytes))!);
+        return UnmarkedUtf16(bytes.TrimEnd((byte)0)) ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
     }
 
     // These files are mostly ASCII, which UTF-16 pads with a zero on one side only.
@@ -46,18 +48,44 @@ public static class TextDecoder
         return second > first ? Encoding.Unicode : Encoding.BigEndianUnicode;
     }
 
+    // UTF-8 into which an older editor has put a few Western characters. Null when too little of it is UTF-8.
+    private static string? MixedUtf8(ReadOnlySpan<byte> bytes)
+    {
+        string western = CodePagesEncodingProvider.Instance.GetEncoding(Western)!
+            .GetString([.. Enumerable.Range(0, 256).Select(value => (byte)value)]);
+        char[] text = new char[bytes.Length];
+        int length = 0, strays = 0;
+        while (true)
+        {
+            OperationStatus status = Utf8.ToUtf16(bytes, text.AsSpan(length), out int read, out int written, false);
+            length += written;
+            if (status == OperationStatus.Done)
+                break;
+            text[length++] = western[bytes[read]];
+            bytes = bytes[(read + 1)..];
+            strays++;
+        }
+        int decoded = text.Take(length).Count(letter => !char.IsAscii(letter)) - strays;
+        return decoded > 2 * strays ? new string(text, 0, length) : null;
+    }
+
     // The runs of non-ASCII bytes tell the scripts apart. Accents stand alone or inside a Latin word, Chinese characters
-    // take two bytes each, and Cyrillic words have any length and use the top quarter of the code page.
+    // take two bytes each, and Cyrillic words have any length and use the top quarter of the code page, mostly its upper
+    // half. Japanese kana begin with bytes that the others hardly use.
     private static int CodePage(ReadOnlySpan<byte> bytes)
     {
-        int accents = 0, even = 0, odd = 0, outsideCyrillic = 0, total = 0;
+        int accents = 0, even = 0, odd = 0, outsideCyrillic = 0, smallCyrillic = 0, kana = 0, total = 0;
         for (int start = 0; start < bytes.Length; start++)
         {
             if (bytes[start] < 0x80)
                 continue;
             int end = start;
             for (; end < bytes.Length && bytes[end] >= 0x80; end++)
+            {
                 outsideCyrillic += bytes[end] < 0xC0 ? 1 : 0;
+                smallCyrillic += bytes[end] >= 0xE0 ? 1 : 0;
+                kana += bytes[end] is >= 0x81 and <= 0x83 ? 1 : 0;
+            }
             int length = end - start;
             bool insideWord = start > 0 && end < bytes.Length && IsLetter(bytes[start - 1]) && IsLetter(bytes[end]);
             if (length == 1 || (length <= 3 && insideWord))
@@ -69,9 +97,11 @@ public static class TextDecoder
             total += length;
             start = end;
         }
+        if (kana > 1 && kana * 10 > total)
+            return ShiftJis;
         if (accents >= even + odd)
             return Western;
-        return odd * 5 > even && outsideCyrillic * 10 < total ? Cyrillic : Gbk;
+        return outsideCyrillic * 10 < total && (odd * 5 > even || smallCyrillic * 3 > total * 2) ? Cyrillic : Gbk;
     }
 
     private static bool IsLetter(byte value) => char.IsAsciiLetter((char)value);

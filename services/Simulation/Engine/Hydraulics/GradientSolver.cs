@@ -9,8 +9,8 @@ internal enum Convergence { Converged, StatusesHeld, Unbalanced }
 /// <summary>Balances the network at one instant by Todini and Pilati's global gradient method.</summary>
 /// <remarks>
 /// Each trial makes every head-loss law linear about its present flow, solves for the heads that balance every junction,
-/// and takes the new flows from those heads. It solves for corrections to the heads, so rounding errors shrink with them and
-/// a dead end carries no noise. An instant is solved when the flows have stopped moving and no link wants another status.
+/// and takes the new flows from those heads. It solves for corrections to the heads, so rounding errors shrink with them.
+/// An instant is solved when the flows have stopped moving and no link wants another status.
 /// Statuses are checked on EPANET's schedule: where several sets of them are consistent, that finds the one it finds.
 /// </remarks>
 internal sealed class GradientSolver
