@@ -7,6 +7,7 @@ using Plumewatch.Simulation.Engine.Transport;
 namespace Plumewatch.Simulation.Engine.Harm;
 
 /// <summary>Counts a pipe's whole length, once, at the first reading in which its upstream node holds contaminant.</summary>
+/// <remarks>A stagnant pipe has no upstream node. WST picks one by the sign of the solver's rounding error.</remarks>
 internal sealed class ExtentMeter(FlowHistory flows, HarmLedger ledger)
 {
     private readonly float[] _lengths = [.. flows.Network.Links.Select(link => (float)link.LengthM)];

@@ -6,13 +6,17 @@ namespace Plumewatch.Simulation.Engine.Harm;
 
 /// <summary>Counts people affected: each junction's population times the probit of the mass it has drawn so far.</summary>
 /// <remarks>
-/// The response is the dearest arithmetic of a run, and most tiles are the faint tail of a plume that barely moves it.
-/// So a tile takes one of three paths, by how much the mass has grown: the response is left as it is (an error of at most
-/// <see cref="StaleError"/>), is evaluated once and interpolated (<see cref="InterpolationError"/>), or is evaluated at every slice.
+/// The response is the dearest arithmetic of a run, and most of a plume is a faint tail that barely moves it. So it is
+/// evaluated slice by slice only while the mass drawn grows fast. The rest of a tile follows a parabola through three
+/// points (an error of at most <see cref="InterpolationError"/>), or is put off while the mass has hardly grown
+/// (<see cref="StaleError"/>).
 /// </remarks>
 internal sealed unsafe class PopulationMeter
 {
     private const double StaleError = 1e-4, InterpolationError = 2e-4;
+
+    // A parabola costs two evaluations.
+    private const int ShortestParabola = 4;
 
     private readonly HarmLedger _ledger;
     private readonly (float People, float Intercept)[] _junctions;
@@ -21,7 +25,7 @@ internal sealed unsafe class PopulationMeter
     private readonly List<int> _exposed = [];
     private readonly float _slope;
     private readonly float _staleGrowth;
-    private readonly float _linearGrowth;
+    private readonly float _smoothGrowth;
 
     public PopulationMeter(FlowHistory flows, HarmModel model, HarmLedger ledger)
     {
@@ -35,12 +39,12 @@ internal sealed unsafe class PopulationMeter
         _isExposed = new bool[junctionCount];
 
         // Near any mass m the response f goes like m^p, steepest at the end of the tail. Growth g then leaves a stale f
-        // short by p g, and a chord misses it by g^2/8 times m^2 f''/f, which is p (p - 1) plus at most a^2.
+        // short by p g, and a parabola misses it by g^3/125 times m^3 f'''/f, which is about p (p - 1) (p - 2).
         double a = model.ProbitSlope / Math.Log(10);
         double steepest = a * (Probit.TailEnd + 0.2);
-        double curvature = Math.Max(0.25, steepest * (steepest - 1)) + a * a;
+        double wiggle = steepest < 1 ? 0.4 + 3 * a * a : Math.Pow(steepest + 1, 3);
         _staleGrowth = (float)(1 + StaleError / Math.Max(steepest, 1));
-        _linearGrowth = (float)(1 + Math.Sqrt(8 * InterpolationError / curvature));
+        _smoothGrowth = (float)(1 + Math.Cbrt(125 * InterpolationError / wiggle));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,10 +74,22 @@ internal sealed unsafe class PopulationMeter
                 if (!Vector256.GreaterThanAny(after, exposure.MassAtResponse * _staleGrowth))
                     continue;
                 exposure.MassAtResponse = after;
-                if (Vector256.GreaterThanAny(after, before * _linearGrowth))
-                    RespondAtEachSlice(ref exposure, before, masses, sliceCount, people, intercept, affected + v, vectors);
-                else
-                    Interpolate(ref exposure, masses, sliceCount, people, intercept, affected + v, vectors);
+
+                nint first = 0, smooth = 0;
+                if (Vector256.GreaterThanAny(after, before * _smoothGrowth))
+                {
+                    while (masses[first].AsInt32() == Vector256<int>.Zero && first < sliceCount - 1)
+                        first++;
+                    Vector256<float> enough = after / _smoothGrowth - before;
+                    for (smooth = sliceCount; smooth > first + 1 && Vector256.GreaterThanOrEqualAll(masses[smooth - 2], enough);)
+                        smooth--;
+                    smooth = smooth > sliceCount - ShortestParabola ? sliceCount : smooth;
+                }
+                Vector256<float> reached = smooth > 0 ? masses[smooth - 1] : Vector256<float>.Zero;
+                if (smooth > 0)
+                    RespondAtEachSlice(ref exposure, before, masses + first, smooth - first, people, intercept, affected + first * vectors + v, vectors);
+                if (smooth < sliceCount)
+                    Interpolate(ref exposure, reached, masses + smooth, sliceCount - smooth, people, intercept, affected + smooth * vectors + v, vectors);
             }
         }
     }
@@ -95,7 +111,7 @@ internal sealed unsafe class PopulationMeter
         Vector256<float> mass = Vector256<float>.Zero;
         foreach (ref readonly Vertex vertex in vertices)
         {
-            *masses++ = mass += *concentration * vertex.Litres;
+            *masses++ = mass += *concentration * Vector256.Create(vertex.Litres);
             concentration += stride;
         }
         return mass;
@@ -125,22 +141,28 @@ internal sealed unsafe class PopulationMeter
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Interpolate(
-        ref Exposure exposure, Vector256<float>* masses, nint sliceCount, float people, float intercept, Vector256<float>* affected, nint stride)
+        ref Exposure exposure, Vector256<float> from, Vector256<float>* masses, nint sliceCount, float people, float intercept,
+        Vector256<float>* affected, nint stride)
     {
-        Vector256<float> z = Vector256.FusedMultiplyAdd(Probit.Log2(exposure.Mass), Vector256.Create(_slope), Vector256.Create(intercept));
-        Vector256<float> drawn = masses[sliceCount - 1];
-        Vector256<float> drinking = Vector256.GreaterThan(drawn, Vector256.Create(1e-30f));
+        Vector256<float> slope = Vector256.Create(_slope), intercepts = Vector256.Create(intercept);
+        Vector256<float> drawn = masses[sliceCount - 1] - from;
+        Vector256<float> atHalf = Probit.Normal(Vector256.FusedMultiplyAdd(Probit.Log2(exposure.Mass - drawn * 0.5f), slope, intercepts));
+        Vector256<float> atEnd = Probit.Normal(Vector256.FusedMultiplyAdd(Probit.Log2(exposure.Mass), slope, intercepts));
 
-        // A lane that draws nothing in this tile has no slice to book a rise to.
-        Vector256<float> rise = Vector256.MaxNative(Probit.Normal(z) - exposure.Response, Vector256<float>.Zero) & drinking;
-        Vector256<float> peoplePerMg = rise * people / drawn & drinking;
+        // A lane that draws nothing here has no slice to book a rise to. Limiting the bulge keeps the parabola rising.
+        Vector256<float> drinking = Vector256.GreaterThan(drawn, Vector256.Create(1e-30f));
+        Vector256<float> rise = Vector256.MaxNative(atEnd - exposure.Response, Vector256<float>.Zero) & drinking;
+        Vector256<float> bulge = Vector256.ClampNative((atHalf - exposure.Response) * 4 - rise * 2, rise * -0.9f, rise * 0.9f);
+        Vector256<float> perMg = Vector256<float>.One / drawn & drinking;
+        Vector256<float> linear = (rise + bulge) * people, quadratic = -bulge * people;
         exposure.Response += rise;
 
         Vector256<float> previous = Vector256<float>.Zero;
         for (nint k = 0; k < sliceCount; k++, affected += stride)
         {
-            *affected = Vector256.FusedMultiplyAdd(masses[k] - previous, peoplePerMg, *affected);
-            previous = masses[k];
+            Vector256<float> share = (masses[k] - from) * perMg;
+            *affected = Vector256.FusedMultiplyAdd(share - previous, Vector256.FusedMultiplyAdd(share + previous, quadratic, linear), *affected);
+            previous = share;
         }
     }
 

@@ -14,8 +14,8 @@ internal sealed class FlowOrder(FlowHistory flows)
     private readonly Link[] _links = [.. flows.Network.Links];
 
     // By link, one bit for each slice of the window in which it runs that way.
-    private readonly int[] _forward = new int[flows.Network.Links.Count];
-    private readonly int[] _backward = new int[flows.Network.Links.Count];
+    private readonly long[] _forward = new long[flows.Network.Links.Count];
+    private readonly long[] _backward = new long[flows.Network.Links.Count];
 
     private readonly int[] _visitNumber = [.. Enumerable.Repeat(Outside, flows.Network.Nodes.Count)];
     private readonly int[] _lowestReached = new int[flows.Network.Nodes.Count];
@@ -31,7 +31,7 @@ internal sealed class FlowOrder(FlowHistory flows)
         Array.Clear(_backward);
         foreach (var period in Enumerable.Range(0, sliceCount).GroupBy(k => flows.Slices[firstSlice + k].Period.Flow))
         {
-            int slices = period.Sum(k => 1 << k);
+            long slices = period.Aggregate(0L, (bits, k) => bits | 1L << k);
             float[] flow = period.Key;
             for (int link = 0; link < flow.Length; link++)
             {
@@ -46,7 +46,7 @@ internal sealed class FlowOrder(FlowHistory flows)
 
     private void Order(ReadOnlySpan<int> nodes, int firstSlice, int sliceCount)
     {
-        (int[] sorted, List<int> ends) = StrongComponents(nodes, ((1 << sliceCount) - 1) << (firstSlice - _windowStart));
+        (int[] sorted, List<int> ends) = StrongComponents(nodes, -1L >>> (64 - sliceCount) << (firstSlice - _windowStart));
         int start = 0;
         foreach (int end in ends)
         {
@@ -65,7 +65,7 @@ internal sealed class FlowOrder(FlowHistory flows)
     }
 
     // Tarjan's algorithm, walking upstream so that components come out upstream first. Iterative, since mains are long.
-    private (int[] Sorted, List<int> Ends) StrongComponents(ReadOnlySpan<int> nodes, int slices)
+    private (int[] Sorted, List<int> Ends) StrongComponents(ReadOnlySpan<int> nodes, long slices)
     {
         foreach (int node in nodes)
             _visitNumber[node] = Unvisited;
@@ -150,7 +150,7 @@ internal sealed class FlowOrder(FlowHistory flows)
         }
     }
 
-    private bool Feeds(int linkEnd, int slices) => ((linkEnd >= 0 ? _backward[linkEnd] : _forward[~linkEnd]) & slices) != 0;
+    private bool Feeds(int linkEnd, long slices) => ((linkEnd >= 0 ? _backward[linkEnd] : _forward[~linkEnd]) & slices) != 0;
 
     private int OtherEnd(int linkEnd) => linkEnd >= 0 ? _links[linkEnd].To : _links[~linkEnd].From;
 }

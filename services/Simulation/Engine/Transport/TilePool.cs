@@ -12,8 +12,8 @@ internal sealed unsafe class TilePool
     private const int LargestTile = Segment.MostSlices * Bundle.MostVectors;
     private const int CacheLine = 64;
 
-    // By size: the first free tile. A free tile holds the offset of the next.
-    private readonly int[] _free = new int[LargestTile + 1];
+    // By size. Kept apart from the tiles, which have often left the cache by the time they are freed.
+    private readonly Stack<int>[] _free = [.. Enumerable.Range(0, LargestTile + 1).Select(_ => new Stack<int>())];
     private Vector256<float>[] _memory = [];
     private int _used = LargestTile;
 
@@ -25,12 +25,8 @@ internal sealed unsafe class TilePool
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Rent(int vectorCount)
     {
-        int offset = _free[vectorCount];
-        if (offset != Clean)
-        {
-            _free[vectorCount] = *(int*)(Origin + offset);
+        if (_free[vectorCount].TryPop(out int offset))
             return offset;
-        }
         if (_used + vectorCount + CacheLine > _memory.Length)
             Grow();
         _used += vectorCount;
@@ -38,16 +34,13 @@ internal sealed unsafe class TilePool
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Return(int offset, int vectorCount)
-    {
-        *(int*)(Origin + offset) = _free[vectorCount];
-        _free[vectorCount] = offset;
-    }
+    public void Return(int offset, int vectorCount) => _free[vectorCount].Push(offset);
 
     /// <summary>Forgets every tile, so that the next plume is laid out compactly.</summary>
     public void Reset()
     {
-        Array.Clear(_free);
+        foreach (Stack<int> tiles in _free)
+            tiles.Clear();
         _used = LargestTile;
     }
 

@@ -14,7 +14,8 @@ internal readonly record struct Vertex(int EdgeEnd, float Litres);
 /// <summary>One node over consecutive slices: the unit that the router visits or skips.</summary>
 internal struct Segment
 {
-    public const int MostSlices = 16;
+    /// <summary>Long enough to spread the cost of a visit; longer ones hold more clean water than they save.</summary>
+    public const int MostSlices = 64;
 
     /// <summary>The node of a segment that holds water inside a tank, which no sensor reads.</summary>
     public const int Hidden = -1;

@@ -1,0 +1,118 @@
+using System.Runtime.Intrinsics;
+using MathNet.Numerics.Distributions;
+using Plumewatch.Domain.Detections;
+using Plumewatch.Simulation.Engine.Harm;
+using Plumewatch.Simulation.Engine.Samples;
+using Plumewatch.Simulation.Engine.Transport;
+
+namespace Plumewatch.Tests.Simulation.Transport;
+
+public sealed class HarmTests
+{
+    private const double PromisedError = 1e-3;
+
+    /// <summary>The whole kernel and its encodings, lane by lane, against the definitions worked on scalar readings.</summary>
+    [Theory]
+    [InlineData(1, 0.34, 0, 45)]
+    [InlineData(2, 0.34, 3, 7)]
+    [InlineData(3, 1.5, 0, 13)]
+    [InlineData(4, 0.05, 0, 33)]
+    public void Simulate_Town_StoresExactTimesAndHarmWithinATenthOfAPercent(int seed, double slope, int delaySteps, int laneCount)
+    {
+        FlowHistory flows = Plumes.Flows(SampleTown.Inp(30, seed), 24);
+        var model = new HarmModel
+        {
+            ProbitSlope = slope,
+            MedianDoseMgPerKg = slope > 1 ? 0.5 : 41,
+            ResponseDelaySeconds = 300 * delaySteps,
+            ThresholdsMgPerL = [1e-3, 5],
+            RecordsMassAndExtent = true,
+        };
+        var simulator = new BlockSimulator(Plumes.Compile(flows), model);
+        int detections = 0;
+        foreach (int source in (int[])[1, 11, 29, flows.Network.Nodes.Count - 1])
+        {
+            Scenario[] scenarios = [.. Enumerable.Range(0, laneCount).Select(lane => Plumes.Single(source, SourceType.Mass, 479_167, 900 * lane, 900 * lane + 7200))];
+            EncodedBlock block = simulator.Simulate(0, scenarios);
+            for (int lane = 0; lane < laneCount; lane += 2)
+                detections += CheckLane(flows, model, block, scenarios[lane], lane);
+        }
+        Assert.True(detections > 100);
+    }
+
+    [Fact]
+    public void Probit_WholeRange_IsWithinItsStatedError()
+    {
+        for (float z = -5.999f; z < 8; z += 0.003f)
+            Assert.Equal(1, Probit.Normal(Vector256.Create(z))[0] / Normal.CDF(0, 1, z), 7e-5);
+        for (float x = 1e-6f; x < 1e9f; x *= 1.01f)
+            Assert.Equal(Math.Log2(x), Probit.Log2(Vector256.Create(x))[0], 3e-5);
+    }
+
+    private static int CheckLane(FlowHistory flows, HarmModel model, EncodedBlock block, Scenario scenario, int lane)
+    {
+        double[][] readings = new ScalarTransport(flows, scenario).Readings;
+        var summary = new BlockScenarios(block.Scenarios);
+        int[] sensors = new DetectionRows(block.Detections).Sensors.ToArray();
+        float[] stored = new float[Lanes.MostPerBlock];
+        int detections = 0, delay = model.ResponseDelaySeconds / 300;
+
+        foreach ((Objective objective, double[] curve) in Curves(flows, model, readings, scenario))
+        {
+            // The tail of the response is cut at one in a billion of each junction's people.
+            void AssertNear(double expected, float actual) =>
+                Assert.Equal(expected, actual, objective == Objective.Time ? 0 : PromisedError * expected + 1e-5);
+
+            summary.ReadMissedPenalties(objective, stored);
+            AssertNear(curve[^1], stored[lane]);
+            var rows = new PenaltyRows(objective);
+            rows.Load(summary, block);
+            for (int sensor = 0; sensor < 2 * readings.Length; sensor++)
+            {
+                int step = Array.FindIndex(readings[sensor % readings.Length], reading => reading > model.ThresholdsMgPerL[sensor / readings.Length]);
+                stored[lane] = Lanes.Undetected;
+                if (sensors.Contains(sensor))
+                    rows.Read(Array.IndexOf(sensors, sensor), stored);
+                Assert.Equal(step < 0, stored[lane] == Lanes.Undetected);
+                if (step < 0)
+                    continue;
+                AssertNear(curve[objective == Objective.Time ? step : Math.Min(step + delay, curve.Length - 1)], stored[lane]);
+                detections++;
+            }
+        }
+        return detections;
+    }
+
+    private static Dictionary<Objective, double[]> Curves(FlowHistory flows, HarmModel model, double[][] readings, Scenario scenario)
+    {
+        Dictionary<Objective, double[]> curves = new[] { Objective.Time, Objective.Population, Objective.Volume, Objective.Mass, Objective.Extent }
+            .ToDictionary(objective => objective, _ => new double[flows.StepCount]);
+        double[] drunk = new double[flows.Network.JunctionCount];
+        HashSet<int> contaminated = [];
+        double volume = 0, mass = 0;
+        foreach (Slice slice in flows.Slices.Where(slice => slice.IsReading))
+        {
+            for (int node = 0; node < drunk.Length; node++)
+            {
+                (double c, double q, double meanQ) = (readings[node][slice.Step], Math.Max(0, slice.Period.Demand[node]), flows.MeanDemandM3PerS[node]);
+                volume += c > 0.3 ? q * 300_000 : 0;
+                mass += c * q * 300_000;
+                drunk[node] += meanQ > 0 ? 2 * 300 / 86400.0 * c * q / meanQ : 0;
+                if (drunk[node] > 0)
+                {
+                    double response = Normal.CDF(0, 1, model.ProbitSlope * Math.Log10(drunk[node] / 70 / model.MedianDoseMgPerKg));
+                    curves[Objective.Population][slice.Step] += meanQ * 86_400_000 / 300 * response;
+                }
+            }
+            foreach ((int index, var link) in flows.Network.Links.Index())
+            {
+                if (slice.Period.Flow[index] is not 0 and float flow && readings[flow > 0 ? link.From : link.To][slice.Step] > PlumeRouter.FloorMgPerL)
+                    contaminated.Add(index);
+            }
+            curves[Objective.Time][slice.Step] = (slice.EndSeconds - scenario.StartSeconds) / 60.0;
+            (curves[Objective.Volume][slice.Step], curves[Objective.Mass][slice.Step]) = (volume, mass);
+            curves[Objective.Extent][slice.Step] = contaminated.Sum(link => flows.Network.Links[link].LengthM);
+        }
+        return curves;
+    }
+}
