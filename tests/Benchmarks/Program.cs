@@ -5,6 +5,9 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
 {
     ["hydraulics"] = ("--epanet LIBRARY MODEL...   our time as a ratio to EPANET's", HydraulicsBenchmark.Run),
     ["agreement"] = ("--epanet LIBRARY MODEL...   our heads and flows against EPANET's", HydraulicsAgreement.Run),
+    ["simulation"] = ("--epanet LIBRARY [--data FOLDER] MODEL...   scenarios per core-second against EPANET", SimulationBenchmark.Run),
+    ["threads"] = ("[--every N] MODEL   one thread against two", SimulationBenchmark.Threads),
+    ["growth"] = ("time and memory on towns ten times apart in size", SimulationBenchmark.Growth),
 };
 
 if (args.Length == 0 || !commands.TryGetValue(args[0], out var command))

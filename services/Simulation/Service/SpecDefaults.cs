@@ -15,6 +15,9 @@ internal static class SpecDefaults
     private const int MostThresholds = 8, MostInjections = 100, CaseDScenarios = 30_000;
     private const double BwsnMgPerMinute = 125 * 230_000 / 60.0, Strongest = 1e12;
 
+    // Under a flatter response, traces near the floor of concentration would decide the result.
+    private const double FlattestSlope = 0.2;
+
     public static ScenarioSpec Fill(ScenarioSpec? given, int modelDurationSeconds)
     {
         ScenarioSpec spec = given?.Clone() ?? new();
@@ -113,7 +116,7 @@ internal static class SpecDefaults
 
         const string Field = "spec.dose_response.";
         DoseResponse dose = spec.DoseResponse ??= new();
-        dose.ProbitSlope = dose.HasProbitSlope ? dose.ProbitSlope.InRange(0.01, 20, Field + "probit_slope") : bwsn.ProbitSlope;
+        dose.ProbitSlope = dose.HasProbitSlope ? dose.ProbitSlope.InRange(FlattestSlope, 20, Field + "probit_slope") : bwsn.ProbitSlope;
         dose.MedianDoseMgPerKg = dose.HasMedianDoseMgPerKg ? dose.MedianDoseMgPerKg.Positive(Field + "median_dose_mg_per_kg") : bwsn.MedianDoseMgPerKg;
         dose.BodyMassKg = dose.HasBodyMassKg ? dose.BodyMassKg.Positive(Field + "body_mass_kg") : bwsn.BodyMassKg;
         dose.IntakeLPerDay = dose.HasIntakeLPerDay ? dose.IntakeLPerDay.Positive(Field + "intake_l_per_day") : bwsn.IntakeLPerDay;

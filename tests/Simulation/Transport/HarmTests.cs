@@ -16,7 +16,7 @@ public sealed class HarmTests
     [InlineData(1, 0.34, 0, 45)]
     [InlineData(2, 0.34, 3, 7)]
     [InlineData(3, 1.5, 0, 13)]
-    [InlineData(4, 0.05, 0, 33)]
+    [InlineData(4, 0.2, 0, 33)]
     public void Simulate_Town_StoresExactTimesAndHarmWithinATenthOfAPercent(int seed, double slope, int delaySteps, int laneCount)
     {
         FlowHistory flows = Plumes.Flows(SampleTown.Inp(30, seed), 24);

@@ -16,7 +16,7 @@ public sealed class TransportPropertyTests
         for (int seed = 0; seed < tried; seed++)
         {
             var random = new Random(seed);
-            FlowHistory flows = Plumes.Flows(WithMixing(RandomNetwork.Inp(seed), seed), 12);
+            FlowHistory flows = Plumes.Flows(WithMixing(RandomNetwork.Inp(seed), seed), 48);
             double decay = seed % 3 == 0 ? 2 : 0;
             var scenario = new Scenario(0, 1, [.. Enumerable.Range(0, 1 + seed % 3).Select(_ => RandomInjection(random, flows))]);
             var scalar = new ScalarTransport(flows, scenario, decay);
