@@ -1,4 +1,4 @@
 using Plumewatch.Hosting;
 using Plumewatch.ScenarioStore;
 
-await ServiceHost.RunAsync<StoreRpc>(args, ServiceAddress.Store, services => services.AddScenarioStore());
+return await ServiceHost.RunAsync(args, StoreServices.Definition);

@@ -23,6 +23,21 @@ public static class ScenarioStoreCalls
         return await call;
     }
 
+    public static async Task<Network> UploadNetworkAsync(
+        this ScenarioStoreServiceClient store, string displayName, Stream content, CancellationToken cancellation)
+    {
+        using var call = store.UploadNetwork(cancellationToken: cancellation);
+        byte[] buffer = new byte[PieceBytes];
+        for (int length = PieceBytes; length == PieceBytes;)
+        {
+            length = await content.ReadAtLeastAsync(buffer, PieceBytes, throwOnEndOfStream: false, cancellation);
+            ByteString piece = ByteString.CopyFrom(buffer, 0, length);
+            await call.RequestStream.WriteAsync(new() { DisplayName = displayName, Content = piece }, cancellation);
+        }
+        await call.RequestStream.CompleteAsync();
+        return await call;
+    }
+
     public static async Task<(Network Network, byte[] Content)> DownloadNetworkAsync(
         this ScenarioStoreServiceClient store, string name, CancellationToken cancellation)
     {

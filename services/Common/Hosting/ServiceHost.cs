@@ -2,7 +2,6 @@ using Grpc.Core;
 using Grpc.Net.Client;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -26,31 +25,46 @@ public static class ServiceHost
 {
     public const int MostMessageBytes = 128 << 20;
 
-    public static async Task RunAsync<TService>(string[] args, ServiceAddress address, Action<IServiceCollection> addService)
-        where TService : class
+    public static async Task<int> RunAsync(string[] args, ServiceDefinition service)
     {
-        WebApplicationBuilder builder = WebApplication.CreateSlimBuilder();
-        builder.Configuration.AddEnvironmentVariables(Settings.Prefix).AddCommandLine(args);
-        builder.Logging.AddFilter("Microsoft.AspNetCore", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
-        builder.WebHost.UseUrls(builder.Configuration["LISTEN"] ?? address.DefaultUrl);
-        builder.WebHost.ConfigureKestrel(kestrel => kestrel.ConfigureEndpointDefaults(listen => listen.Protocols = HttpProtocols.Http2));
+        IConfiguration configuration = Settings.Variables().AddCommandLine(args).Build();
+        WebApplicationBuilder builder = CreateBuilder(configuration, service.Address.DefaultUrl);
+        builder.Services.AddDefaults(
+            Settings.From(configuration), (_, peer) => Connect(configuration[peer.Setting] ?? peer.DefaultUrl).CreateCallInvoker());
+        service.Add(builder.Services);
+        await using WebApplication app = Build(builder, service.RpcClasses);
+        await app.RunAsync();
+        return 0;
+    }
 
-        builder.Services.AddGrpc(grpc =>
+    public static WebApplicationBuilder CreateBuilder(IConfiguration configuration, string defaultUrl)
+    {
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
+        builder.Logging.AddSimpleConsole().AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
+        builder.WebHost.UseKestrelCore().UseUrls(configuration["LISTEN"] ?? defaultUrl).ConfigureKestrel(kestrel =>
+        {
+            kestrel.Limits.MaxRequestBodySize = null;
+            kestrel.ConfigureEndpointDefaults(listen => Server.CleartextProtocols.Use(listen, CancellationToken.None));
+        });
+        builder.Services.AddRouting().AddGrpc(grpc =>
         {
             grpc.MaxReceiveMessageSize = MostMessageBytes;
             grpc.Interceptors.Add<ErrorInterceptor>();
         });
         builder.Services.AddGrpcHealthChecks().AddCheck("self", () => Microsoft.Extensions.Diagnostics.HealthChecks.HealthCheckResult.Healthy());
         builder.Services.AddGrpcReflection();
-        builder.Services.AddDefaults(
-            Settings.From(builder.Configuration), (_, peer) => Connect(builder.Configuration[peer.Setting] ?? peer.DefaultUrl).CreateCallInvoker());
-        addService(builder.Services);
+        return builder;
+    }
 
-        await using WebApplication app = builder.Build();
-        app.MapGrpcService<TService>();
+    public static WebApplication Build(WebApplicationBuilder builder, IEnumerable<RpcClass> rpcClasses)
+    {
+        WebApplication app = builder.Build();
+        app.Use(Server.Refusal.GuardAsync);
+        foreach (RpcClass rpcs in rpcClasses)
+            rpcs.Map(app);
         app.MapGrpcHealthChecksService();
         app.MapGrpcReflectionService();
-        await app.RunAsync();
+        return app;
     }
 
     public static GrpcChannel Connect(string url) => GrpcChannel.ForAddress(url, new GrpcChannelOptions

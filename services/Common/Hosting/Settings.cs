@@ -21,7 +21,9 @@ public sealed record Settings
     /// <summary>A StackExchange.Redis connection string; null keeps the cache in this process.</summary>
     public string? Redis { get; init; }
 
-    public static Settings FromEnvironment() => From(new ConfigurationBuilder().AddEnvironmentVariables(Prefix).Build());
+    public static Settings FromEnvironment() => From(Variables().Build());
+
+    public static IConfigurationBuilder Variables() => new ConfigurationBuilder().AddEnvironmentVariables(Prefix);
 
     public static Settings From(IConfiguration configuration)
     {

@@ -1,11 +1,17 @@
 using Microsoft.Extensions.DependencyInjection;
 using Plumewatch.Evaluation.Caching;
 using Plumewatch.Hosting;
+using Plumewatch.V1;
 
 namespace Plumewatch.Evaluation;
 
 public static class EvaluationServices
 {
+    public static ServiceDefinition Definition => new(
+        ServiceAddress.Evaluation,
+        services => services.AddEvaluation(),
+        RpcClass.Of<EvaluationRpc>(EvaluationService.Descriptor, EvaluationService.BindService));
+
     public static IServiceCollection AddEvaluation(this IServiceCollection services) => services
         .AddSingleton<IChunkCache>(provider => provider.GetRequiredService<Settings>() is { Redis: null } settings
             ? new MemoryChunkCache(settings.MemoryBytes / 20)

@@ -1,4 +1,4 @@
 using Plumewatch.Evaluation;
 using Plumewatch.Hosting;
 
-await ServiceHost.RunAsync<EvaluationRpc>(args, ServiceAddress.Evaluation, services => services.AddEvaluation());
+return await ServiceHost.RunAsync(args, EvaluationServices.Definition);

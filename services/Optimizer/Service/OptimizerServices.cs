@@ -1,9 +1,16 @@
 using Microsoft.Extensions.DependencyInjection;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
 
 namespace Plumewatch.Optimizer;
 
 public static class OptimizerServices
 {
+    public static ServiceDefinition Definition => new(
+        ServiceAddress.Optimizer,
+        services => services.AddOptimizer(),
+        RpcClass.Of<OptimizerRpc>(OptimizerService.Descriptor, OptimizerService.BindService) with { IsHeavy = true });
+
     public static IServiceCollection AddOptimizer(this IServiceCollection services) =>
         services.AddSingleton<Placer>().AddSingleton<Comparer>().AddSingleton<BaselineScorer>().AddSingleton<OptimizerRpc>();
 }

@@ -1,4 +1,4 @@
 using Plumewatch.Hosting;
 using Plumewatch.Optimizer;
 
-await ServiceHost.RunAsync<OptimizerRpc>(args, ServiceAddress.Optimizer, services => services.AddOptimizer());
+return await ServiceHost.RunAsync(args, OptimizerServices.Definition);

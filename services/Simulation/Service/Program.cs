@@ -1,4 +1,4 @@
 using Plumewatch.Hosting;
 using Plumewatch.Simulation;
 
-await ServiceHost.RunAsync<SimulationRpc>(args, ServiceAddress.Simulation, services => services.AddSimulation());
+return await ServiceHost.RunAsync(args, SimulationServices.Definition);

@@ -1,9 +1,16 @@
 using Microsoft.Extensions.DependencyInjection;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
 
 namespace Plumewatch.Simulation;
 
 public static class SimulationServices
 {
+    public static ServiceDefinition Definition => new(
+        ServiceAddress.Simulation,
+        services => services.AddSimulation(),
+        RpcClass.Of<SimulationRpc>(SimulationService.Descriptor, SimulationService.BindService) with { IsHeavy = true });
+
     public static IServiceCollection AddSimulation(this IServiceCollection services) =>
         services.AddSingleton<SetSimulator>().AddSingleton<SimulationRpc>();
 }

@@ -1,4 +1,10 @@
 version: v2
+modules:
+  - path: protos
+  # The HTTP annotations, installed by `npm ci` in clients/typescript.
+  - path: clients/typescript/node_modules/google-proto-files
+    includes:
+      - clients/typescript/node_modules/google-proto-files/google/api
 lint:
   use:
     - STANDARD
