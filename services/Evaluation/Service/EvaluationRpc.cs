@@ -56,6 +56,10 @@ public sealed class EvaluationRpc(SetCache sets, DetectionSetCache detectionSets
         }
     }
 
+    public override async Task<CoverageMap> MapCoverage(MapCoverageRequest request, ServerCallContext context) =>
+        CoverageMessages.Of(
+            await sets.OpenAsync(request.ScenarioSet, context.CancellationToken), request, context.CancellationToken);
+
     public override Task<CacheStatistics> GetCacheStatistics(GetCacheStatisticsRequest request, ServerCallContext context) =>
         Task.FromResult(detectionSets.Statistics);
 

@@ -24,6 +24,9 @@ public sealed class OpenSet(V1.ScenarioSet set, ScenarioTable table, int threads
     public Evaluator Evaluator(Measure measure, SensorCatalog catalog, CancellationToken cancellation) =>
         new(table.PenaltiesOf(measure), catalog, data(cancellation), threads, cancellation);
 
+    public List<FirstDetection> FirstDetections(Measure measure, int[] storedSensors, CancellationToken cancellation) =>
+        FirstDetection.All(table.PenaltiesOf(measure), data(cancellation), storedSensors);
+
     public Measure MeasureOf(V1.Measure? measure)
     {
         measure ??= new();

@@ -41,6 +41,9 @@ public sealed class SimulationRpc(Settings settings, ScenarioStoreService.Scenar
         return NetworkMessages.Description(study.Solve(context.CancellationToken).Flows, study.Harm);
     }
 
+    public override async Task<NetworkMap> MapNetwork(MapNetworkRequest request, ServerCallContext context) =>
+        MapMessages.Of((await Model.LoadAsync(store, request.Network, context.CancellationToken)).Network);
+
     public override async Task SolveHydraulics(
         SolveHydraulicsRequest request, IServerStreamWriter<SolveHydraulicsResponse> responseStream, ServerCallContext context)
     {
@@ -83,7 +86,10 @@ public sealed class SimulationRpc(Settings settings, ScenarioStoreService.Scenar
             Arrival = (reached.ArrivalSeconds - scenario.StartSeconds).ToDuration(),
             PeakMgPerL = reached.PeakMgPerL,
         });
-        return new TracePlumeResponse { Nodes = { nodes }, Warnings = { warnings } };
+        var response = new TracePlumeResponse { Nodes = { nodes }, Warnings = { warnings } };
+        if (request.FrameStep is { } frame)
+            MapMessages.AddFrames(response, trace, model.Nodes, frame, study.Spec);
+        return response;
     }
 
     public override Task SimulateScenarios(
