@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Plumewatch.Cli.Formats;
 using Plumewatch.Cli.Options;
 using Plumewatch.Cli.Output;
+using Plumewatch.Cli.Reports;
 using Plumewatch.Domain;
 using Plumewatch.Domain.Text;
 using Plumewatch.V1;
@@ -20,6 +21,7 @@ internal sealed class CompareCommand : Verb
     {
         Add(_input);
         AddAll([_at, _table, _detectedOnly, MeasureOptions.Terms], MeasureOptions.OfScenarios, MeasureOptions.OfSensors, ScenarioOptions.All, TableOptions.All);
+        AddAll(Deliverables.Options);
     }
 
     public static JsonObject ByObjective(IEnumerable<Objective> objectives, IEnumerable<double> values) =>
@@ -41,6 +43,7 @@ internal sealed class CompareCommand : Verb
         }
 
         ComparePlacementsResponse comparison = await session.Backend.Optimizer.ComparePlacementsAsync(request, cancellationToken: session.Cancellation);
+        await Deliverables.WriteAsync(session, Findings.Of(set, request, comparison));
         if (session.Json)
         {
             session.Terminal.Json(ToJson(comparison, set));

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Plumewatch.Cli.Formats;
 using Plumewatch.Cli.Options;
 using Plumewatch.Cli.Output;
+using Plumewatch.Cli.Reports;
 using Plumewatch.Domain;
 using Plumewatch.V1;
 
@@ -21,7 +22,7 @@ internal sealed class EvaluateCommand : Verb
         Add(_input);
         AddAll(
             [_at, _models, _noBound, MeasureOptions.Tail, SearchOptions.Candidates, Holdout.Size],
-            MeasureOptions.All, SearchOptions.OfUncertainty, ScenarioOptions.All, TableOptions.All);
+            MeasureOptions.All, SearchOptions.OfUncertainty, ScenarioOptions.All, TableOptions.All, Deliverables.Options);
     }
 
     public override async Task RunAsync(Session session)
@@ -40,6 +41,7 @@ internal sealed class EvaluateCommand : Verb
         EvaluatePlacementResponse score = await session.Backend.Evaluation.EvaluatePlacementAsync(request, cancellationToken: session.Cancellation);
         BoundPlacementResponse? bound = await BoundAsync(session, request, set);
         Holdout? holdout = await Holdout.ScoreAsync(session, await ChosenOnAsync(session, stored, set), request);
+        await Deliverables.WriteAsync(session, Findings.Of(set, request, bound) with { Holdout = holdout?.ToJson() });
         if (!session.Json)
         {
             Print(session.Terminal, request, set, score, bound);

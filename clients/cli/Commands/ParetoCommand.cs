@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Grpc.Core;
 using Plumewatch.Cli.Options;
 using Plumewatch.Cli.Output;
+using Plumewatch.Cli.Reports;
 using Plumewatch.V1;
 
 namespace Plumewatch.Cli.Commands;
@@ -16,6 +17,7 @@ internal sealed class ParetoCommand : Verb
     {
         Add(_input);
         AddAll([MeasureOptions.Terms, _steps], SearchOptions.Common, MeasureOptions.OfScenarios, MeasureOptions.OfSensors, ScenarioOptions.All, TableOptions.All);
+        AddAll(Deliverables.Options);
     }
 
     public override async Task RunAsync(Session session)
@@ -36,6 +38,7 @@ internal sealed class ParetoCommand : Verb
                     show($"Trying {news.WeightingCount} weightings", (double)news.FinishedWeightingCount / news.WeightingCount);
             }
         });
+        await Deliverables.WriteAsync(session, Findings.Of(set, front, search));
         if (session.Json)
             session.Terminal.Json(ToJson(front, set));
         else

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Grpc.Core;
 using Plumewatch.Cli.Options;
 using Plumewatch.Cli.Output;
+using Plumewatch.Cli.Reports;
 using Plumewatch.V1;
 
 namespace Plumewatch.Cli.Commands;
@@ -20,7 +21,8 @@ internal sealed class PlaceCommand : Verb
     }
 
     /// <summary>The options that it shares with the demo.</summary>
-    public static IEnumerable<Option> Common => [.. SearchOptions.All, .. MeasureOptions.All, Baselines, Holdout.Size, .. ScenarioOptions.All];
+    public static IEnumerable<Option> Common =>
+        [.. SearchOptions.All, .. MeasureOptions.All, Baselines, Holdout.Size, .. ScenarioOptions.All, .. Deliverables.Options];
 
     public override Task RunAsync(Session session) => PlaceAsync(session, session.Get(_input), null);
 
@@ -42,6 +44,8 @@ internal sealed class PlaceCommand : Verb
         EvaluatePlacementResponse score = await session.Backend.Evaluation.EvaluatePlacementAsync(scoring, cancellationToken: session.Cancellation);
         ComputeBaselinesResponse? baselines = session.Get(Baselines) ? await BaselinesAsync(session, request, placement.Steps.Count) : null;
         Holdout? holdout = await Holdout.ScoreAsync(session, set, scoring);
+        await Deliverables.WriteAsync(
+            session, Findings.Of(set, placement, request) with { Baselines = baselines, Holdout = holdout?.ToJson() });
 
         if (session.Json)
         {

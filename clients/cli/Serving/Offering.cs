@@ -25,5 +25,6 @@ internal static class Offering
     public static void MapRoutes(IEndpointRouteBuilder routes)
     {
         UploadRoute.Map(routes);
+        Reports.WebRoutes.Map(routes);
     }
 }

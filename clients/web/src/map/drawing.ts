@@ -1,0 +1,72 @@
+import type { NetworkMap } from "#messages";
+
+/** A network scaled so that its longer side is 1, with y pointing down and the origin at its top left. */
+export class Drawing {
+  readonly xs: Float64Array;
+  readonly ys: Float64Array;
+  readonly width: number;
+  readonly height: number;
+  /** By link: x, y, x, y, ... from its first node through its bends to its second. */
+  readonly paths: Float64Array[] = [];
+  /** By link: 0 for most, 1 for mains and 2 for trunk mains. */
+  readonly weights: Uint8Array;
+  private readonly indices: Map<string, number>;
+
+  constructor(readonly network: NetworkMap) {
+    const [left, right] = extent(network.xs.concat(network.vertexXs));
+    const [bottom, top] = extent(network.ys.concat(network.vertexYs));
+    const side = Math.max(right - left, top - bottom) || 1;
+    const [toX, toY] = [(x: number) => (x - left) / side, (y: number) => (top - y) / side];
+    [this.width, this.height] = [toX(right), toY(bottom)];
+    [this.xs, this.ys] = [Float64Array.from(network.xs, toX), Float64Array.from(network.ys, toY)];
+    this.indices = new Map(network.nodeIds.map((id, node) => [id, node]));
+
+    let bend = 0;
+    network.fromNodes.forEach((from, link) => {
+      const to = network.toNodes[link]!;
+      const path = [this.xs[from]!, this.ys[from]!];
+      for (const end = bend + network.vertexCounts[link]!; bend < end; bend++) {
+        path.push(toX(network.vertexXs[bend]!), toY(network.vertexYs[bend]!));
+      }
+      this.paths.push(Float64Array.from([...path, this.xs[to]!, this.ys[to]!]));
+    });
+    const diameters = Float64Array.from(network.diametersM).sort();
+    const [main, trunk] = [0.6, 0.9].map((share) => diameters[Math.floor(share * diameters.length)] ?? 0) as [number, number];
+    this.weights = Uint8Array.from(network.diametersM, (diameter) => (diameter > trunk ? 2 : diameter > main ? 1 : 0));
+  }
+
+  get nodeCount(): number {
+    return this.xs.length;
+  }
+
+  idOf(node: number): string {
+    return this.network.nodeIds[node]!;
+  }
+
+  nodeOf(id: string): number | undefined {
+    return this.indices.get(id);
+  }
+
+  /** The nodes of a source's ID, which joins several with `+`. */
+  nodesOf(sourceId: string): number[] {
+    return (this.indices.has(sourceId) ? [sourceId] : sourceId.split("+")).flatMap((id) => this.nodeOf(id) ?? []);
+  }
+
+  kindOf(node: number): string {
+    return this.network.tankNodes.includes(node) ? "Tank" : this.network.reservoirNodes.includes(node) ? "Reservoir" : "Junction";
+  }
+
+  nearest(x: number, y: number, within: number): number | undefined {
+    let [best, least] = [undefined as number | undefined, within * within];
+    for (let node = 0; node < this.nodeCount; node++) {
+      const distance = (this.xs[node]! - x) ** 2 + (this.ys[node]! - y) ** 2;
+      if (distance < least) [best, least] = [node, distance];
+    }
+    return best;
+  }
+}
+
+const extent = (values: number[]): [number, number] => [
+  values.reduce((a, b) => Math.min(a, b), Infinity),
+  values.reduce((a, b) => Math.max(a, b), -Infinity),
+];

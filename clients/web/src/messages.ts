@@ -1,0 +1,72 @@
+// The API's messages as REST sends them, from the declarations that `npm run generate` makes of the protos.
+import type * as evaluation from "./gen/plumewatch/v1/evaluation_pb.js";
+import type * as monitoring from "./gen/plumewatch/v1/monitoring_pb.js";
+import type * as optimizer from "./gen/plumewatch/v1/optimizer_pb.js";
+import type * as placements from "./gen/plumewatch/v1/placements_pb.js";
+import type * as store from "./gen/plumewatch/v1/scenario_store_pb.js";
+import type * as scenarios from "./gen/plumewatch/v1/scenarios_pb.js";
+import type * as simulation from "./gen/plumewatch/v1/simulation_pb.js";
+
+// The `optional` scalars that are read here. Every other scalar, list and map is sent even when empty.
+type Optional =
+  | "credit"
+  | "cumulativePenalty"
+  | "penaltyWithout"
+  | "massMg"
+  | "extentM"
+  | "minSensorCount"
+  | "budget"
+  | "maxCount"
+  | "reliability"
+  | "readingTime";
+type Scalar = string | number | boolean | readonly unknown[];
+type AlwaysSent<T, K extends keyof T> = K extends Optional
+  ? never
+  : NonNullable<T[K]> extends Scalar
+    ? K
+    : string extends keyof NonNullable<T[K]>
+      ? K
+      : never;
+
+type Sent<T> = T extends "NaN" | "Infinity" | "-Infinity"
+  ? never
+  : T extends (infer Item)[]
+    ? Sent<Item>[]
+    : T extends object
+      ? { [K in keyof T as AlwaysSent<T, K>]-?: Sent<T[K]> } & { [K in keyof T]: Sent<T[K]> }
+      : T;
+
+export type Score = Sent<evaluation.EvaluatePlacementResponseJson>;
+export type HarmMeans = Sent<evaluation.HarmMeansJson>;
+export type Distribution = Sent<evaluation.PenaltyDistributionJson>;
+export type CoverageMap = Sent<evaluation.CoverageMapJson>;
+export type SensorDuty = Sent<evaluation.SensorDutyJson>;
+export type Scoring = evaluation.EvaluatePlacementRequestJson;
+
+export type Baselines = Sent<optimizer.ComputeBaselinesResponseJson>;
+export type Bound = Sent<optimizer.BoundPlacementResponseJson>;
+export type Comparison = Sent<optimizer.ComparePlacementsResponseJson>;
+export type ParetoFront = Sent<optimizer.ParetoFrontJson>;
+export type SearchRequest = optimizer.PlaceSensorsRequestJson;
+export type SearchNews = Sent<optimizer.PlaceSensorsResponseJson>;
+
+export type Measure = Sent<placements.MeasureJson>;
+export type Placement = Sent<placements.PlacementJson>;
+export type Robustness = Sent<placements.RobustnessJson>;
+export type WorkOrder = Sent<placements.WorkOrderJson>;
+
+export type Objective = scenarios.ObjectiveJson;
+export type ScenarioSet = Sent<scenarios.ScenarioSetJson>;
+export type ScenarioSpec = Sent<scenarios.ScenarioSpecJson>;
+export type SpecRequest = scenarios.ScenarioSpecJson;
+export type Network = Sent<store.NetworkJson>;
+
+export type NetworkCheck = Sent<simulation.CheckNetworkResponseJson>;
+export type NetworkMap = Sent<simulation.NetworkMapJson>;
+export type Plume = Sent<simulation.TracePlumeResponseJson>;
+export type SimulationNews = Sent<simulation.SimulateScenariosResponseJson>;
+
+export type Deployment = Sent<monitoring.DeploymentJson>;
+export type DeploymentNews = Sent<monitoring.WatchDeploymentResponseJson>;
+export type Incident = Sent<monitoring.IncidentJson>;
+export type LiveCoverage = Sent<monitoring.CoverageJson>;

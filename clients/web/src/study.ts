@@ -1,0 +1,59 @@
+import type {
+  Baselines,
+  Bound,
+  Comparison,
+  CoverageMap,
+  Measure,
+  NetworkMap,
+  ParetoFront,
+  Placement,
+  ScenarioSet,
+  Score,
+} from "#messages";
+
+/** One set of sensors, scored. */
+export interface Plan {
+  name: string;
+  measure: Measure;
+  /** By sensor, the index of its model in the measure; or empty. */
+  sensorModels: number[];
+  tail: number;
+  score: Score;
+  coverage: CoverageMap;
+  /** When a search found it. */
+  placement?: Placement | null;
+  bound?: Bound | null;
+}
+
+/** All that the views show. A report carries it (clients/cli/Reports/StudyJson.cs); the page asks the API for it. */
+export interface Study {
+  version?: string;
+  date: string;
+  command?: string | null;
+  set: ScenarioSet;
+  /** An impact table has none. */
+  map: NetworkMap | null;
+  /** In the order of the front or the comparison. Null where a plan was left out to keep the file small. */
+  plans: (Plan | null)[];
+  lead: number;
+  baselines?: Baselines | null;
+  holdout?: { scenarioCount: number; objectiveValue: number; confidenceInterval: { low: number; high: number } } | null;
+  front?: ParetoFront | null;
+  comparison?: Comparison | null;
+  detectedOnly?: boolean;
+}
+
+export const sensorIds = (plan: Plan): string[] => plan.coverage.sensors.map((sensor) => sensor.sensorId);
+
+/** What the search minimised, when that is not the plain mean. */
+export function statisticOf({ placement }: Plan): string | undefined {
+  if (placement?.statistic === "STATISTIC_WORST") return "in the worst scenario";
+  if (placement?.statistic === "STATISTIC_CVAR") return `in the worst ${+(placement.tail * 100).toPrecision(3)}% of scenarios`;
+  return placement?.robustness ? "under the worst weights" : undefined;
+}
+
+/** The objective with and without the sensors, and the least that any placement could reach. */
+export function outcomeOf(plan: Plan): { value: number; without: number; bound: number | undefined } {
+  const scored = plan.placement ?? plan.score;
+  return { value: scored.objectiveValue, without: scored.noSensorValue, bound: (plan.placement ?? plan.bound)?.lowerBound };
+}

@@ -1,0 +1,187 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { after, before, test } from "node:test";
+import type { Browser, Page } from "playwright-core";
+import { assertShownAs, findNode, harmShown, heading, launch, press, visit } from "./browser.js";
+import { gridTown, hostileId, Product, type Server } from "./product.js";
+
+const product = new Product();
+const town = product.write("town.inp", gridTown());
+let browser: Browser;
+let server: Server;
+
+before(async () => ([browser, server] = await Promise.all([launch(), product.serve()])));
+after(async () => {
+  await Promise.all([browser.close(), server.stop()]);
+  product.remove();
+});
+
+const upload = (page: Page, path: string) => page.locator("input[type=file]").setInputFiles(path);
+
+const sensorsShown = async (page: Page) => (await page.locator(".lead strong").first().innerText()).split(", ");
+
+async function place(page: Page, count: number): Promise<void> {
+  await page.getByLabel("Number of sensors").fill(`${count}`);
+  await press(page, "Place sensors");
+  await heading(page, `${count} sensors cut`);
+}
+
+async function assertScoresMatchTheApi(page: Page): Promise<void> {
+  const { scenarioSet } = await post<{ scenarioSet: string }>(new URL(page.url()).hash.slice(1));
+  const score = await post<{ objectiveValue: number }>(`${scenarioSet}:evaluate`, { sensorIds: await sensorsShown(page) });
+  assertShownAs(await harmShown(page), score.objectiveValue);
+}
+
+async function post<Answer>(route: string, body?: object): Promise<Answer> {
+  const request = body && { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
+  return (await (await fetch(`${server.url}/v1/${route}`, request)).json()) as Answer;
+}
+
+async function downloaded(page: Page, label: string): Promise<string> {
+  const [file] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
+  return readFileSync(await file.path(), "utf8");
+}
+
+await test("a model goes from upload to result, through edits, a plume and a reload", async (steps) => {
+  const { page, audit } = await visit(browser, server.url);
+  await heading(page, "Where should the sensors go?");
+  await audit();
+
+  await steps.test("a dropped file shows its map, and a run shows the result", async () => {
+    await page.evaluate((text) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], "<img src=x onerror=alert(1)>.inp"));
+      dispatchEvent(new DragEvent("drop", { dataTransfer }));
+    }, gridTown());
+    await heading(page, "<img src=x onerror=alert(1)>.inp");
+    await page.getByText("too few coordinates").waitFor();
+    await audit();
+    await place(page, 2);
+    await page.getByText("at random sites would typically").waitFor();
+    await assertScoresMatchTheApi(page);
+    await audit();
+  });
+  const [placed, best] = [await sensorsShown(page), await harmShown(page)];
+  const [spare, other] = ["J1", "J2", "J3", "J5"].filter((id) => !placed.includes(id)) as [string, string];
+
+  await steps.test("adding and moving a sensor changes the scores, and undoing restores them", async () => {
+    await findNode(page, spare);
+    await press(page, "Add sensor");
+    await heading(page, "3 sensors cut");
+    assert.ok((await harmShown(page)) < best);
+    await assertScoresMatchTheApi(page);
+
+    await press(page, "Move");
+    await findNode(page, other);
+    await press(page, `Move ${spare} here`);
+    await page.getByRole("button", { name: `Sensor at ${other}`, exact: true }).waitFor();
+    assert.deepEqual(await sensorsShown(page), [...placed, other]);
+    await assertScoresMatchTheApi(page);
+    assert.match(await downloaded(page, "CSV"), new RegExp(`\nEdited,3,${other},,,,unknown\n`));
+    await audit();
+
+    await press(page, "Undo all");
+    assert.equal(await harmShown(page), best);
+  });
+
+  await steps.test("searching again keeps a fixed node and avoids a forbidden one", async () => {
+    await findNode(page, placed[0]!);
+    await press(page, "Forbid");
+    await heading(page, "1 sensor cuts");
+    await findNode(page, spare);
+    await press(page, "Fix");
+    await heading(page, "2 sensors cut");
+    await press(page, "Search again");
+    await page.getByText(`Fixed: ${spare}. Forbidden: ${placed[0]}.`).waitFor();
+    const found = await sensorsShown(page);
+    assert.ok(found.includes(spare) && !found.includes(placed[0]!), found.join());
+  });
+
+  await steps.test("a plume spreads from its source and sets off the sensors", async () => {
+    await findNode(page, "J0");
+    await press(page, "Play a plume from here");
+    await press(page, "Pause");
+    await page.getByLabel("Time", { exact: true }).press("Home");
+    await page.getByText("5 min after entry at J0: 1 node reached. No alarm yet.").waitFor();
+    await page.getByLabel("Time", { exact: true }).press("End");
+    await page.getByText(/20 nodes reached\. First alarm at/).waitFor();
+    assert.equal(await page.getByRole("button", { name: /^Sensor in alarm/ }).count(), 2);
+    await audit();
+    await press(page, "Close the plume");
+  });
+
+  await steps.test("a node named like a script tag stays text", async () => {
+    await findNode(page, hostileId);
+    await heading(page, hostileId);
+    await audit();
+  });
+
+  await steps.test("the result and the list of runs survive a reload", async () => {
+    const shown = await sensorsShown(page);
+    await page.reload();
+    await heading(page, "2 sensors cut");
+    assert.deepEqual(await sensorsShown(page), shown);
+    await page.getByRole("navigation").getByRole("listitem").nth(1).getByRole("link").click();
+    await page.getByText(placed.join(", "), { exact: true }).waitFor();
+    assert.equal(await harmShown(page), best);
+    await audit();
+  });
+});
+
+await test("a bad file lists its errors by line, and offers no run", async () => {
+  const { page, audit } = await visit(browser, server.url);
+  await upload(page, product.write("bad.inp", gridTown().replace("Main Works J0", "Main Works <b>Nowhere</b>")));
+  await page.getByText("This model cannot be used").waitFor();
+  assert.match(await page.locator(".notices .error").first().innerText(), /^Error, line 25: .*<b>Nowhere<\/b>/);
+  assert.equal(await page.getByRole("button", { name: "Place sensors" }).count(), 0);
+  await audit();
+});
+
+await test("a run shows its progress, and can be cancelled and started again", async () => {
+  const { page, audit } = await visit(browser, server.url);
+  await upload(page, town);
+  await page.getByLabel("Scenarios", { exact: false }).first().selectOption("BWSN_CASE_B");
+  // Both clicks happen in one task, so that the run cannot finish between them.
+  const hadProgress = await page.getByRole("form", { name: "A new run" }).evaluate((form: HTMLFormElement) => {
+    form.requestSubmit();
+    const shown = form.querySelector("progress") !== null;
+    form.querySelector<HTMLElement>(".run button")!.click();
+    return shown;
+  });
+  assert.ok(hadProgress);
+  await page.getByText("Cancelled.").waitFor();
+  await audit();
+  await place(page, 3);
+  await page.getByText("for 10 h").waitFor();
+});
+
+await test("with authentication on, the page asks for a key and then works", async () => {
+  const own = new Product();
+  const key = "a-key-that-is-long-enough-for-the-server";
+  const guarded = await own.serve({ PLUMEWATCH_WRITE_KEYS: key });
+  try {
+    const { page, faults, audit } = await visit(browser, guarded.url);
+    const signIn = async (typed: string) => {
+      await page.getByLabel("API key or token").fill(typed);
+      await page.keyboard.press("Enter");
+    };
+    await signIn("wrong");
+    await page.getByText("did not accept that key").waitFor();
+    // The browser itself logs each refusal.
+    assert.deepEqual(
+      faults.splice(0).map((fault) => fault.includes("401")),
+      [true, true],
+    );
+    await audit();
+    await signIn(key);
+    await upload(page, town);
+    await place(page, 2);
+    await page.reload();
+    await heading(page, "2 sensors cut");
+    assert.match(await downloaded(page, "Report"), /^<!doctype html>/);
+    await audit();
+  } finally {
+    await guarded.stop();
+    own.remove();
+  }
+});
