@@ -20,12 +20,17 @@ internal sealed class Backend(ServiceProvider services) : IAsyncDisposable
 
     public OptimizerService.OptimizerServiceClient Optimizer => services.GetRequiredService<OptimizerService.OptimizerServiceClient>();
 
+    public MonitoringService.MonitoringServiceClient Monitoring =>
+        services.GetRequiredService<MonitoringService.MonitoringServiceClient>();
+
     public static Backend Embedded(Settings settings)
     {
         var invoker = new InProcessInvoker();
         ServiceProvider services = new ServiceCollection()
             .AddLogging()
-            .AddDefaults(settings, (_, _) => invoker)
+            .AddDefaults(settings, (provider, peer) =>
+                peer == ServiceAddress.Monitoring ? provider.GetRequiredService<Scada.EmbeddedMonitoring>().Invoker : invoker)
+            .AddSingleton<Scada.EmbeddedMonitoring>()
             .AddScenarioStore().AddSimulation().AddEvaluation().AddOptimizer()
             .BuildServiceProvider();
         ScenarioStoreService.BindService(invoker.Binder, services.GetRequiredService<StoreRpc>());

@@ -30,6 +30,7 @@ internal static class CommandLine
         {
             new PlaceCommand(), new EvaluateCommand(), new CompareCommand(), new ParetoCommand(), new DemoCommand(),
             new CheckCommand(), new SimulateCommand(), new TraceCommand(), new HydraulicsCommand(), new SetsCommand(), new ExportCommand(),
+            new Scada.LocateCommand(), new Scada.DeploymentsCommand(), new Scada.IncidentsCommand(), new Scada.DrillCommand(),
             new ServeCommand(),
         };
         foreach (Option option in GlobalOptions.All)

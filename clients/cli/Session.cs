@@ -24,6 +24,9 @@ internal sealed class Session(ParseResult arguments, Terminal terminal, Cancella
         ? Backend.Remote(url)
         : Backend.Embedded(Settings);
 
+    public bool IsRemote =>
+        (Get(GlobalOptions.Server) ?? Environment.GetEnvironmentVariable(Settings.Prefix + "SERVER")) is { Length: > 0 };
+
     public Settings Settings
     {
         get

@@ -16,6 +16,7 @@ internal static class Offering
         SimulationServices.Definition,
         EvaluationServices.Definition,
         OptimizerServices.Definition,
+        Monitoring.MonitoringServices.Definition,
     ];
 
     /// <summary>

@@ -16,6 +16,7 @@ public sealed record ServiceAddress(string Setting, int Port)
     public static ServiceAddress Simulation { get; } = new("SIMULATION_URL", 5052);
     public static ServiceAddress Evaluation { get; } = new("EVALUATION_URL", 5053);
     public static ServiceAddress Optimizer { get; } = new("OPTIMIZER_URL", 5054);
+    public static ServiceAddress Monitoring { get; } = new("MONITORING_URL", 5055);
 
     public string DefaultUrl => $"http://127.0.0.1:{Port}";
 }
@@ -40,6 +41,7 @@ public static class ServiceHost
     public static WebApplicationBuilder CreateBuilder(IConfiguration configuration, string defaultUrl)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
+        builder.Configuration.AddConfiguration(configuration);
         builder.Logging.AddSimpleConsole().AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
         builder.WebHost.UseKestrelCore().UseUrls(configuration["LISTEN"] ?? defaultUrl).ConfigureKestrel(kestrel =>
         {
@@ -83,6 +85,9 @@ public static class ServiceHost
         return services
             .AddSingleton(settings)
             .AddSingleton(provider => new ScenarioStoreService.ScenarioStoreServiceClient(connect(provider, ServiceAddress.Store)))
+            .AddSingleton(provider =>
+                new MonitoringStoreService.MonitoringStoreServiceClient(connect(provider, ServiceAddress.Store)))
+            .AddSingleton(provider => new MonitoringService.MonitoringServiceClient(connect(provider, ServiceAddress.Monitoring)))
             .AddSingleton(provider => new SimulationService.SimulationServiceClient(connect(provider, ServiceAddress.Simulation)))
             .AddSingleton(provider => new EvaluationService.EvaluationServiceClient(connect(provider, ServiceAddress.Evaluation)))
             .AddSingleton(provider => new OptimizerService.OptimizerServiceClient(connect(provider, ServiceAddress.Optimizer)));

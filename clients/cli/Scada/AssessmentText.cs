@@ -1,0 +1,91 @@
+using System.Text.Json.Nodes;
+using Google.Protobuf.WellKnownTypes;
+using Plumewatch.Cli.Output;
+using Plumewatch.Monitoring.Engine;
+using Plumewatch.V1;
+
+namespace Plumewatch.Cli.Scada;
+
+/// <summary>Assessments and incidents, for people and as JSON.</summary>
+internal static class AssessmentText
+{
+    private const int ShownCount = 10;
+
+    public static JsonObject ToJson(Assessment assessment) => new()
+    {
+        ["fit"] = assessment.Fit.ToString().ToLowerInvariant(),
+        ["summary"] = assessment.Summary,
+        ["candidates"] = new JsonArray([.. assessment.Candidates.Select(candidate => new JsonObject
+        {
+            ["id"] = candidate.SourceId,
+            ["probability"] = candidate.Probability,
+            ["startMinutes"] = Minutes(candidate.Start),
+            ["earliestStartMinutes"] = Minutes(candidate.EarliestStart),
+            ["latestStartMinutes"] = Minutes(candidate.LatestStart),
+        })]),
+        ["credibleCount"] = assessment.CredibleCount,
+        ["doubts"] = JsonOutput.Of(assessment.Doubts),
+        ["reachedNodes"] = new JsonArray([.. assessment.ReachedNodes.Select(node => new JsonObject
+        {
+            ["id"] = node.NodeId,
+            ["probabilityNow"] = node.ProbabilityNow,
+            ["probabilityAhead"] = node.ProbabilityAhead,
+            ["arrivalMinutes"] = Minutes(node.Arrival),
+        })]),
+        ["sampleAdvice"] = new JsonArray([.. assessment.SampleAdvice.Select(sample => new JsonObject
+        {
+            ["id"] = sample.NodeId,
+            ["timeMinutes"] = Minutes(sample.Time),
+            ["positiveProbability"] = sample.PositiveProbability,
+            ["informationBits"] = sample.InformationBits,
+        })]),
+    };
+
+    /// <summary>A time on the utility's wall clock.</summary>
+    public static string Local(Deployment deployment, Timestamp time) =>
+        $"{new ModelClock(deployment.TimeZone, TimeSpan.Zero).Local(time.ToDateTimeOffset()):yyyy-MM-dd HH:mm}";
+
+    public static void Print(Terminal terminal, Deployment deployment, Incident incident)
+    {
+        terminal.Line($"{(incident.Drill ? $"DRILL {incident.DrillId}: " : "")}Incident {incident.Id} on {deployment.Id} is "
+            + $"{incident.State.ToString().ToLowerInvariant()}. Times are in {deployment.TimeZone}.");
+        terminal.Line();
+        terminal.Table(["Alarm at", "Tag", "Since", "Value>"], incident.Alarms.Select(alarm =>
+            (string[])[alarm.NodeId, alarm.Tag, Local(deployment, alarm.Time), Units.Number(alarm.Value)]));
+        if (incident.Assessment is { } assessment)
+            Print(terminal, assessment, time => Local(deployment, incident.ModelStartTime + time));
+        else
+            terminal.Line("The sources have not been ranked yet.");
+    }
+
+    public static void Print(Terminal terminal, Assessment assessment, Func<Duration, string> show)
+    {
+        terminal.Line(assessment.Summary);
+        foreach (Notice doubt in assessment.Doubts)
+            terminal.Line("  " + doubt.Message);
+        if (assessment.Fit == Fit.None)
+            return;
+        terminal.Line();
+        terminal.Table(["Source", "Probability>", "Likeliest start>", "From>", "To>"], assessment.Candidates.Take(ShownCount)
+            .TakeWhile((source, rank) => rank < assessment.CredibleCount || source.Probability >= 0.001)
+            .Select(source => (string[])
+                [source.SourceId, Units.Percent(source.Probability), show(source.Start), show(source.EarliestStart), show(source.LatestStart)]));
+
+        ThreatenedNode[] next = [.. assessment.ReachedNodes.Where(node => node is { ProbabilityNow: < 0.5, ProbabilityAhead: >= 0.5 })];
+        terminal.Line($"Probably reached: {Units.Counted(assessment.ReachedNodes.Count(node => node.ProbabilityNow >= 0.5), "node")} "
+            + $"by {show(assessment.Now)}, and {next.Length:N0} more by {show(assessment.Now + assessment.Lookahead)}.");
+        terminal.Line();
+        if (next.Length > 0)
+        {
+            terminal.Table(["Next reached", "Probability>", "At about>"], next.Take(ShownCount).Select(node =>
+                (string[])[node.NodeId, Units.Percent(node.ProbabilityAhead), show(node.Arrival)]));
+        }
+        if (assessment.SampleAdvice.Count > 0)
+        {
+            terminal.Table(["Sample at", "When>", "Chance of a positive>", "Information (bits)>"], assessment.SampleAdvice.Select(sample =>
+                (string[])[sample.NodeId, show(sample.Time), Units.Percent(sample.PositiveProbability), $"{sample.InformationBits:0.00}"]));
+        }
+    }
+
+    private static double Minutes(Duration time) => time.Seconds / 60.0;
+}

@@ -1,0 +1,106 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Google.Protobuf.WellKnownTypes;
+using Plumewatch.Cli.Options;
+using Plumewatch.Cli.Output;
+using Plumewatch.Domain;
+using Plumewatch.V1;
+using Client = Plumewatch.V1.MonitoringService.MonitoringServiceClient;
+using Option = System.CommandLine.Option;
+
+namespace Plumewatch.Cli.Scada;
+
+internal sealed class IncidentsCommand : Command
+{
+    private readonly Option<string?>
+        _note = Flags.Text("--note", "TEXT", "Kept with the incident."),
+        _positive = Flags.Text("--positive", "ID", "The node where the sample held the contaminant."),
+        _negative = Flags.Text("--negative", "ID", "The node where it did not."),
+        _time = Flags.Text("--time", "TIME", "When it was taken, like 2026-03-01T14:30+01:00. Default: now.");
+
+    private delegate Grpc.Core.AsyncUnaryCall<Incident> Act(Session session, Client client, string deploymentId, int number);
+
+    public IncidentsCommand() : base("incidents", "List, acknowledge and close a deployment's incidents, and add grab samples.")
+    {
+        Add(new ListCommand());
+        Add(new OneCommand("show", "Show an incident.", [], (session, client, id, number) =>
+            client.GetIncidentAsync(new() { DeploymentId = id, IncidentId = number }, cancellationToken: session.Cancellation)));
+        Add(new OneCommand("acknowledge", "Record that you have seen an incident.", [_note], (session, client, id, number) =>
+            client.AcknowledgeIncidentAsync(
+                new() { DeploymentId = id, IncidentId = number, Operator = Environment.UserName, Note = session.Get(_note) ?? "" },
+                cancellationToken: session.Cancellation)));
+        Add(new OneCommand("sample", "Add a grab sample's result.", [_positive, _negative, _time], (session, client, id, number) =>
+            client.ReportSampleAsync(
+                new() { DeploymentId = id, IncidentId = number, Sample = Sample(session) }, cancellationToken: session.Cancellation)));
+        Add(new OneCommand("close", "End an incident, so that the next alarm opens another.", [_note], (session, client, id, number) =>
+            client.CloseIncidentAsync(
+                new() { DeploymentId = id, IncidentId = number, Operator = Environment.UserName, Note = session.Get(_note) ?? "" },
+                cancellationToken: session.Cancellation)));
+    }
+
+    private static Timestamp Instant(string text) => DateTimeOffset.TryParseExact(
+        text.Replace("Z", "+00:00"), ["yyyy-MM-dd'T'HH:mmzzz", "yyyy-MM-dd'T'HH:mm:sszzz"], null, DateTimeStyles.None, out var time)
+        ? time.ToTimestamp()
+        : throw new InputException($"--time: '{text}' is not a time with its offset, like 2026-03-01T14:30+01:00.");
+
+    private GrabSample Sample(Session session) => session.Has(_positive) == session.Has(_negative)
+        ? throw new InputException("Give either --positive or --negative.")
+        : new GrabSample
+        {
+            NodeId = session.Get(_positive) ?? session.Get(_negative),
+            Positive = session.Has(_positive),
+            Time = session.Get(_time) is { } text ? Instant(text) : null,
+        };
+
+    private sealed class OneCommand : Verb
+    {
+        private readonly Argument<string> _id = DeploymentsCommand.Id();
+        private readonly Argument<int> _number = new("INCIDENT") { Description = "The incident's number." };
+        private readonly Act _act;
+
+        public OneCommand(string name, string description, Option[] options, Act act) : base(name, description)
+        {
+            _act = act;
+            Add(_id);
+            Add(_number);
+            AddAll(options);
+        }
+
+        public override async Task RunAsync(Session session)
+        {
+            Deployment deployment = await DeploymentsCommand.GetAsync(session, session.Get(_id));
+            Incident incident = await _act(session, session.Backend.Monitoring, deployment.Id, session.Get(_number));
+            if (session.Json)
+                session.Terminal.Json(JsonOutput.Of(incident));
+            else
+                AssessmentText.Print(session.Terminal, deployment, incident);
+        }
+    }
+
+    private sealed class ListCommand : Verb
+    {
+        private readonly Argument<string> _id = DeploymentsCommand.Id();
+
+        public ListCommand() : base("list", "List the latest 100 incidents.") => Add(_id);
+
+        public override async Task RunAsync(Session session)
+        {
+            Deployment deployment = await DeploymentsCommand.GetAsync(session, session.Get(_id));
+            ListIncidentsResponse page = await session.Backend.Monitoring.ListIncidentsAsync(
+                new() { DeploymentId = deployment.Id }, cancellationToken: session.Cancellation);
+            string[] Row(Incident incident) =>
+            [
+                $"{incident.Id}", incident.Drill ? "DRILL" : "", incident.State.ToString().ToLowerInvariant(),
+                AssessmentText.Local(deployment, incident.Alarms[0].Time), $"{incident.Alarms.Count}", incident.Assessment?.Summary ?? "",
+            ];
+
+            if (session.Json)
+                session.Terminal.Json(new JsonObject { ["incidents"] = JsonOutput.Of(page.Incidents) });
+            else if (page.Incidents.Count == 0)
+                session.Terminal.Line($"{deployment.Id} has had no incident.");
+            else
+                session.Terminal.Table(["Incident>", "", "State", "First alarm", "Alarms>", "Finding"], page.Incidents.Select(Row));
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using Plumewatch.Domain.Detections;
+
+namespace Plumewatch.Monitoring.Engine.Locating;
+
+/// <summary>Where one drawn hypothesis goes.</summary>
+/// <param name="Source">Numbers the sources of a draw, from 0.</param>
+/// <param name="Reached">Minutes from the start of injection, by node, up to the time of interest.</param>
+public sealed record Plume(int Source, double Probability, float Start, List<(int Node, float Travel)> Reached)
+{
+    /// <param name="blocks">Those of the hypotheses, with their detections and the objective time.</param>
+    /// <param name="until">Later arrivals are left out.</param>
+    public static List<Plume> Of(
+        ScenarioAtlas atlas, IEnumerable<(Hypothesis Hypothesis, double Probability)> drawn, IEnumerable<EncodedBlock> blocks, float until)
+    {
+        var drawnIn = drawn.ToLookup(draw => draw.Hypothesis.Block);
+        var rows = new PenaltyRows(Objective.Time);
+        Span<float> travels = stackalloc float[Lanes.MostPerBlock];
+        Dictionary<string, int> sources = [];
+        List<Plume> plumes = [];
+        foreach (EncodedBlock block in blocks)
+        {
+            string id = atlas.SourceIds[block.Index];
+            sources.TryAdd(id, sources.Count);
+            (int Lane, Plume Plume)[] inBlock = [.. drawnIn[block.Index].Select(draw => (draw.Hypothesis.Lane,
+                new Plume(sources[id], draw.Probability, draw.Hypothesis.Start - atlas.ReadingLag, [])))];
+
+            rows.Load(atlas.Blocks[block.Index], block);
+            ReadOnlySpan<int> sensors = new DetectionRows(block.Detections).Sensors;
+            // The sensors of the first threshold come first, and are numbered as their nodes.
+            for (int row = 0; row < sensors.Length && sensors[row] < atlas.NodeCount; row++)
+            {
+                rows.Read(row, travels);
+                foreach ((int lane, Plume plume) in inBlock)
+                {
+                    if (plume.Start + travels[lane] <= until)
+                        plume.Reached.Add((sensors[row], travels[lane]));
+                }
+            }
+            plumes.AddRange(inBlock.Select(draw => draw.Plume));
+        }
+        return plumes;
+    }
+}

@@ -1,0 +1,181 @@
+using System.Collections.Concurrent;
+using Google.Protobuf.WellKnownTypes;
+using Google.Rpc;
+using Plumewatch.Hosting;
+using Plumewatch.Monitoring.Engine.Readings;
+using Plumewatch.Monitoring.Locating;
+using Plumewatch.V1;
+
+namespace Plumewatch.Monitoring.Incidents;
+
+/// <summary>
+/// Keeps a deployment's incidents in step with its sensors and its operators. An alarm stays in its sensor until it is
+/// stored, so a store that is down delays an incident and does not lose it. Thread-safe.
+/// </summary>
+internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, TimeProvider time)
+{
+    private const int MostDrills = 32;
+
+    private readonly Turns _writer = new();
+    private readonly ConcurrentDictionary<string, Lookout> _drills = [];
+    private readonly ConcurrentDictionary<string, bool> _endedDrills = [];
+
+    // By node: the closed incident whose alarm there has not cleared. After a restart that alarm must not pass for a new one.
+    private readonly Dictionary<string, int> _stillHigh = [];
+
+    public Lookout Real { get; } = new(deployment, "", time.GetUtcNow());
+
+    /// <summary>The real sensors come first.</summary>
+    public IEnumerable<Lookout> Lookouts => _drills.Values.Prepend(Real);
+
+    public async Task RestoreAsync()
+    {
+        foreach (Incident incident in await book.LoadAsync())
+        {
+            if (incident.State == IncidentState.Closed)
+                NoteClosed(incident);
+            if (!incident.Drill)
+                Real.Restore(incident);
+            else if (incident.State != IncidentState.Closed)
+                _drills.GetOrAdd(incident.DrillId, NewDrill).Restore(incident);
+        }
+    }
+
+    public Lookout LookoutOf(string drillId)
+    {
+        if (drillId.Length == 0)
+            return Real;
+        if (_drills.TryGetValue(drillId, out Lookout? running))
+            return running;
+        if (_endedDrills.ContainsKey(ChosenIds.Check(drillId, "drill_id")))
+            throw RpcErrors.Of(Code.FailedPrecondition, "DRILL_CLOSED", $"The drill {drillId} is closed. Give a new drill a new ID.");
+        if (_drills.Count >= MostDrills && _drills.Values.FirstOrDefault(drill => drill.Open is null) is { } idle)
+            _drills.TryRemove(idle.DrillId, out _);
+        return _drills.Count < MostDrills
+            ? _drills.GetOrAdd(drillId, NewDrill)
+            : throw RpcErrors.Of(Code.FailedPrecondition, "TOO_MANY_DRILLS", $"{MostDrills} drills are open. Close some first.");
+    }
+
+    /// <summary>Stores the alarms that are not stored yet, in the open incident or in a new one.</summary>
+    public Task RecordAlarmsAsync(Lookout lookout) =>
+        lookout.StoredVersion == lookout.Sensors.AlarmVersion ? Task.CompletedTask : _writer.TakeAsync(() => StoreAlarmsAsync(lookout));
+
+    /// <summary>Stores that the alarms of closed incidents have cleared.</summary>
+    public Task RecordClearancesAsync() => _stillHigh.Count == 0 ? Task.CompletedTask : _writer.TakeAsync(async () =>
+    {
+        foreach ((SensorTag tag, SensorView sensor) in deployment.Tags.Zip(Real.Sensors.View(time.GetUtcNow())))
+        {
+            if (sensor.IsHigh || !_stillHigh.TryGetValue(tag.NodeId, out int number))
+                continue;
+            await book.ReviseAsync(
+                await book.GetAsync(number), incident => incident.Alarms.First(alarm => alarm.NodeId == tag.NodeId).Active = false);
+            _stillHigh.Remove(tag.NodeId);
+        }
+        return true;
+    });
+
+    public Task<Incident> AcknowledgeAsync(int number, Signature signature) => _writer.TakeAsync(async () =>
+        Find(number) is not { Open.State: IncidentState.Open } lookout
+            ? await book.GetAsync(number)
+            : await ReviseAsync(lookout, incident => (incident.State, incident.Acknowledgement) = (IncidentState.Acknowledged, signature)));
+
+    public Task<Incident> CloseAsync(int number, Signature signature) => _writer.TakeAsync(async () =>
+    {
+        if (Find(number) is not { } lookout)
+            return await book.GetAsync(number);
+        // An alarm that is not stored yet stays in its sensor, and opens the next incident.
+        Incident closed = await ReviseAsync(lookout, incident => (incident.State, incident.Closure) = (IncidentState.Closed, signature));
+        lookout.Settle(closed);
+        NoteClosed(closed);
+        return closed;
+    });
+
+    /// <returns>The lookout whose incident now holds the sample.</returns>
+    public Task<Lookout> AddSampleAsync(int number, GrabSample given) => _writer.TakeAsync(async () =>
+    {
+        Lookout lookout = Find(number) ?? throw RpcErrors.Of(
+            Code.FailedPrecondition, "INCIDENT_CLOSED", $"Incident {(await book.GetAsync(number)).Id} is closed.");
+        DateTimeOffset now = lookout.Sensors.Now(time.GetUtcNow());
+        var sample = new GrabSample(given) { Time = given.Time ?? now.ToTimestamp() };
+        if (Times.Checked(sample.Time, "sample.time") > now.AddHours(1))
+            throw new Domain.InputException("sample.time is more than an hour in the future.", "sample.time");
+        await ReviseAsync(lookout, incident =>
+        {
+            incident.Samples.Remove(incident.Samples.FirstOrDefault(known => known.NodeId == sample.NodeId && known.Time == sample.Time));
+            incident.Samples.Add(sample);
+            incident.Samples.Count.InRange(0, EvidenceReader.MostSamples, "The number of samples");
+        });
+        lookout.HasNews = true;
+        return lookout;
+    });
+
+    /// <summary>Adds an assessment, unless its incident has been closed meanwhile.</summary>
+    public Task<Incident> AddAssessmentAsync(Incident assessed) => _writer.TakeAsync(async () =>
+        Find(assessed.Id) is not { } lookout ? await book.GetAsync(assessed.Id) : await ReviseAsync(lookout, incident =>
+        {
+            (incident.Assessment, incident.ModelStartTime) = (assessed.Assessment, assessed.ModelStartTime);
+            incident.Silences.Clear();
+            incident.Silences.Add(assessed.Silences);
+        }));
+
+    private Lookout NewDrill(string drillId) => new(deployment, drillId, time.GetUtcNow());
+
+    private Lookout? Find(int number) => Lookouts.FirstOrDefault(lookout => lookout.Open?.Id == number);
+
+    private async Task<Incident> ReviseAsync(Lookout lookout, Action<Incident> change) =>
+        lookout.Open = await book.ReviseAsync(lookout.Open!, incident =>
+        {
+            foreach (Alarm alarm in lookout.Alarms(time.GetUtcNow()))
+                incident.Alarms.FirstOrDefault(known => known.NodeId == alarm.NodeId)?.Active = alarm.Active;
+            change(incident);
+        });
+
+    private async Task<bool> StoreAlarmsAsync(Lookout lookout)
+    {
+        int version = lookout.Sensors.AlarmVersion;
+        if (version == lookout.StoredVersion || _endedDrills.ContainsKey(lookout.DrillId))
+            return false;
+        Alarm[] alarms = lookout.Alarms(time.GetUtcNow());
+        if (lookout.Open is not null)
+        {
+            await ReviseAsync(lookout, incident =>
+            {
+                incident.State = alarms.Length > incident.Alarms.Count ? IncidentState.Open : incident.State;
+                incident.Alarms.Clear();
+                incident.Alarms.Add(alarms);
+            });
+        }
+        else if (alarms.Length > 0)
+        {
+            lookout.Open = await book.OpenAsync(new Incident
+            {
+                DeploymentId = deployment.Id,
+                Drill = lookout.DrillId.Length > 0,
+                DrillId = lookout.DrillId,
+                State = IncidentState.Open,
+                Alarms = { alarms },
+                Silences = { lookout.Silences(time.GetUtcNow()) },
+                CreateTime = lookout.OpenedAt ??= time.GetUtcNow().ToTimestamp(),
+            });
+        }
+        (lookout.StoredVersion, lookout.HasNews) = (version, true);
+        return true;
+    }
+
+    private void NoteClosed(Incident incident)
+    {
+        if (incident.Drill)
+        {
+            _endedDrills[incident.DrillId] = true;
+            _drills.TryRemove(incident.DrillId, out _);
+            return;
+        }
+        foreach (Alarm alarm in incident.Alarms)
+        {
+            if (alarm.Active)
+                _stillHigh[alarm.NodeId] = incident.Id;
+            else
+                _stillHigh.Remove(alarm.NodeId);
+        }
+    }
+}

@@ -1,0 +1,15 @@
+using Microsoft.Extensions.Logging;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
+
+namespace Plumewatch.Monitoring;
+
+/// <summary>What monitoring depends on.</summary>
+public sealed record MonitoringPeers(
+    Settings Settings,
+    ScenarioStoreService.ScenarioStoreServiceClient Store,
+    MonitoringStoreService.MonitoringStoreServiceClient Records,
+    SimulationService.SimulationServiceClient Simulation,
+    EvaluationService.EvaluationServiceClient Evaluation,
+    TimeProvider Time,
+    ILogger<MonitoringPeers> Logger);

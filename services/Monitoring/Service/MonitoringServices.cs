@@ -1,0 +1,27 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Plumewatch.Hosting;
+using Plumewatch.Monitoring.Mqtt;
+using Plumewatch.Monitoring.Sparkplug;
+using Plumewatch.V1;
+
+namespace Plumewatch.Monitoring;
+
+public static class MonitoringServices
+{
+    public static ServiceDefinition Definition => new(
+        ServiceAddress.Monitoring,
+        services => services.AddMonitoring()
+            .AddSingleton(provider => MqttSettings.From(provider.GetRequiredService<IConfiguration>()))
+            .AddHostedService<MonitorClock>()
+            .AddHostedService<MqttLink>()
+            .AddHostedService<SparkplugHost>(),
+        RpcClass.Of<MonitoringRpc>(MonitoringService.Descriptor, MonitoringService.BindService));
+
+    public static IServiceCollection AddMonitoring(this IServiceCollection services)
+    {
+        services.TryAddSingleton(TimeProvider.System);
+        return services.AddSingleton<MonitoringPeers>().AddSingleton<MonitorRegistry>().AddSingleton<MonitoringRpc>();
+    }
+}

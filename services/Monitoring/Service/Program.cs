@@ -1,0 +1,4 @@
+using Plumewatch.Hosting;
+using Plumewatch.Monitoring;
+
+return await ServiceHost.RunAsync(args, MonitoringServices.Definition);
