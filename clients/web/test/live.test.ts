@@ -5,7 +5,7 @@ import { gridTown, Product } from "./product.js";
 
 const darkest = 0x3a1159;
 
-await test("a deployment's coverage and incidents appear live on the map", async (steps) => {
+void test("a deployment's coverage and incidents appear live on the map", async (steps) => {
   const product = new Product();
   const { name, sensors } = await product.json<{ name: string; sensors: string[] }>(
     "place",

@@ -42,7 +42,7 @@ async function downloaded(page: Page, label: string): Promise<string> {
   return readFileSync(await file.path(), "utf8");
 }
 
-await test("a model goes from upload to result, through edits, a plume and a reload", async (steps) => {
+void test("a model goes from upload to result, through edits, a plume and a reload", async (steps) => {
   const { page, audit } = await visit(browser, server.url);
   await heading(page, "Where should the sensors go?");
   await audit();
@@ -74,7 +74,7 @@ await test("a model goes from upload to result, through edits, a plume and a rel
     await press(page, "Move");
     await findNode(page, other);
     await press(page, `Move ${spare} here`);
-    await page.getByRole("button", { name: `Sensor at ${other}`, exact: true }).waitFor();
+    await page.getByRole("button", { name: `Sensor 3 at ${other}`, exact: true }).waitFor();
     assert.deepEqual(await sensorsShown(page), [...placed, other]);
     await assertScoresMatchTheApi(page);
     assert.match(await downloaded(page, "CSV"), new RegExp(`\nEdited,3,${other},,,,unknown\n`));
@@ -128,7 +128,7 @@ await test("a model goes from upload to result, through edits, a plume and a rel
   });
 });
 
-await test("a bad file lists its errors by line, and offers no run", async () => {
+void test("a bad file lists its errors by line, and offers no run", async () => {
   const { page, audit } = await visit(browser, server.url);
   await upload(page, product.write("bad.inp", gridTown().replace("Main Works J0", "Main Works <b>Nowhere</b>")));
   await page.getByText("This model cannot be used").waitFor();
@@ -137,7 +137,7 @@ await test("a bad file lists its errors by line, and offers no run", async () =>
   await audit();
 });
 
-await test("a run shows its progress, and can be cancelled and started again", async () => {
+void test("a run shows its progress, and can be cancelled and started again", async () => {
   const { page, audit } = await visit(browser, server.url);
   await upload(page, town);
   await page.getByLabel("Scenarios", { exact: false }).first().selectOption("BWSN_CASE_B");
@@ -155,7 +155,7 @@ await test("a run shows its progress, and can be cancelled and started again", a
   await page.getByText("for 10 h").waitFor();
 });
 
-await test("with authentication on, the page asks for a key and then works", async () => {
+void test("with authentication on, the page asks for a key and then works", async () => {
   const own = new Product();
   const key = "a-key-that-is-long-enough-for-the-server";
   const guarded = await own.serve({ PLUMEWATCH_WRITE_KEYS: key });

@@ -30,7 +30,7 @@ async function report(...words: string[]) {
   return { ...opened, result, text: await opened.page.locator("main").innerText() };
 }
 
-await test("the report of place", async (steps) => {
+void test("the report of place", async (steps) => {
   const { page, audit, result, text } = await report("place", "town.inp", "--sensors", "3", "--fix", hostileId);
 
   await steps.test("leads with the answer, and ends with how to reproduce it", async () => {
@@ -46,7 +46,7 @@ await test("the report of place", async (steps) => {
 
   await steps.test("shows what a sensor guards when it is clicked", async () => {
     assert.equal(await pixelsOf(page, guardColour), 0);
-    await press(page, `Sensor at ${hostileId}`);
+    await page.getByTitle(`at ${hostileId}`).click();
     await heading(page, "What it guards");
     await nextFrame(page);
     assert.ok((await pixelsOf(page, guardColour)) > 0);
@@ -54,7 +54,7 @@ await test("the report of place", async (steps) => {
   });
 
   await steps.test("pans, zooms and selects by keyboard and by mouse", async () => {
-    const pin = page.getByRole("button", { name: `Sensor at ${hostileId}` });
+    const pin = page.getByTitle(`at ${hostileId}`);
     const left = async () => (await nextFrame(page), (await pin.boundingBox())!.x);
     const map = page.getByRole("application");
     await map.press("Escape");
@@ -79,7 +79,7 @@ await test("the report of place", async (steps) => {
   });
 });
 
-await test("a pipe is drawn through its vertices", async () => {
+void test("a pipe is drawn through its vertices", async () => {
   const model = (vertices: string) =>
     "[JUNCTIONS]\nA 0 1\n[RESERVOIRS]\nR 50\n[PIPES]\nP R A 100 200 120\n" +
     `[COORDINATES]\nR 0 0\nA 100 100\n[VERTICES]\n${vertices}`;
@@ -89,7 +89,7 @@ await test("a pipe is drawn through its vertices", async () => {
   assert.ok(straight > 0 && bent > 2 * straight, `${straight} and ${bent} pixels`);
 });
 
-await test("the report of pareto shows the front, and any of its placements", async () => {
+void test("the report of pareto shows the front, and any of its placements", async () => {
   const { page, audit, text } = await report("pareto", "town.inp", "--sensors", "2", "--steps", "4");
   assert.match(text, /The trade-off[^]*Best balance/);
   const current = page.locator("[aria-current]");
@@ -101,19 +101,19 @@ await test("the report of pareto shows the front, and any of its placements", as
   await audit();
 });
 
-await test("the report of compare marks the beaten placement", async () => {
+void test("the report of compare marks the beaten placement", async () => {
   const { audit, text } = await report("compare", "town.inp", "--at", "<i>Old</i>=Works", "--at", "New=Works,J7,J14");
   assert.match(text, /With sensors at Works, J7, J14[^]*<i>Old<\/i>.*Beaten by New/);
   await audit();
 });
 
-await test("the report of a redeployment has its work order", async () => {
+void test("the report of a redeployment has its work order", async () => {
   const { audit, text } = await report("place", "town.inp", "--existing", "Works,J7", "--move", "1", "--add", "1");
   assert.match(text, /Keep 1 sensor, move 1 and add 1[^]*Move\s+Works/);
   await audit();
 });
 
-await test("the report of an impact table has no map, and shows the robust result", async () => {
+void test("the report of an impact table has no map, and shows the robust result", async () => {
   product.write("impact.csv", "Scenario,Sensor,Impact\na,S1,2\nb,S2,1\nb,S1,6\n");
   product.write("scenarios.csv", "Scenario,Undetected Impact\na,10\nb,10\n");
   const { page, audit, text } = await report(

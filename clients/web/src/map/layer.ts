@@ -40,13 +40,20 @@ export const shareScale = (title: string, limits = [0.05, 0.25, 0.5, 0.75, 0.95]
   show: (share) => `${Math.round(share * 100)}%`,
 });
 
-/** Five round limits, in steps of 1, 2, 5, that leave the worst twentieth or so of the values in the top class. */
+/** Five round limits that leave most values in the pale classes, so that the worst few stand out. */
 export function roundLimits(values: number[]): number[] {
   const sorted = Float64Array.from(values).sort();
-  const top = sorted[Math.floor(0.97 * sorted.length)] || sorted.at(-1) || 1;
-  const decade = Math.floor(Math.log10(top));
-  const ladder = [-2, -1, 0].flatMap((power) => [1, 2, 5].map((digit) => Number(`${digit}e${decade + power}`)));
-  return ladder.filter((limit) => limit <= top).slice(-5);
+  const decade = Math.floor(Math.log10(sorted.at(-1) || 1));
+  const ladder = [-5, -4, -3, -2, -1, 0].flatMap((power) =>
+    [1, 1.5, 2, 3, 4, 5, 6, 8].map((step) => Number(`${step}e${decade + power}`)),
+  );
+  let rung = ladder.length;
+  const limits = [0.97, 0.91, 0.8, 0.62, 0.36].map((share, index) => {
+    const fitting = ladder.findLastIndex((limit) => limit <= (sorted[Math.floor(share * sorted.length)] || sorted.at(-1) || 1));
+    rung = Math.max(Math.min(fitting, rung - 1), 4 - index);
+    return ladder[rung]!;
+  });
+  return limits.reverse();
 }
 
 export const legendOf = (layer: Layer) => [

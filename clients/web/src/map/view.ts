@@ -95,7 +95,8 @@ export class MapView implements Navigable {
 
   setMarkers(markers: Marker[]): void {
     this.markers = markers.map((marker) => {
-      const name = `${markerNames[marker.kind]} at ${this.drawing.idOf(marker.node)}`;
+      const numbered = /\d/.test(marker.text) ? ` ${marker.text}` : "";
+      const name = `${markerNames[marker.kind]}${numbered} at ${this.drawing.idOf(marker.node)}`;
       const attributes = { class: `pin ${marker.kind}`, "aria-label": name, title: name };
       return [marker, button(marker.text, () => this.select(marker.node), attributes)];
     });

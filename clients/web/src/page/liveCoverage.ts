@@ -23,7 +23,8 @@ export function coverageSection(coverage: LiveCoverage, set: ScenarioSet, link: 
     planned &&
     current &&
     (coverage.sensors.some(isDown)
-      ? `The working sensors detect ${percent(current.detectionLikelihood)} of scenarios, ` + `against ${percent(planned.detectionLikelihood)} ` +
+      ? `The working sensors detect ${percent(current.detectionLikelihood)} of scenarios, ` +
+        `against ${percent(planned.detectionLikelihood)} ` +
         `as planned. The mean harm is ${units.show(current.objectiveValue)}, against ${units.show(planned.objectiveValue)}.`
       : `No sensor is down. Together they detect ${percent(planned.detectionLikelihood)} of scenarios.`);
   const state = (sensor: Sensor) =>

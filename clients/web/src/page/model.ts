@@ -26,7 +26,8 @@ export async function showModel(screen: Screen, network: string, fileName: strin
           "p",
           { class: "lead" },
           `It serves about ${number(estimate.population)} people. Simulating all ` +
-            `${counted(estimate.scenarioCount, "standard scenario")} takes ` + `about ${span(Math.max(1, seconds(estimate.runTime)))}.`,
+            `${counted(estimate.scenarioCount, "standard scenario")} takes ` +
+            `about ${span(Math.max(1, seconds(estimate.runTime)))}.`,
         )
       : h(
           "p",

@@ -71,7 +71,7 @@ export class PlumePlayer implements MapTool {
     if (!this.showing) return plain;
     const inAlarm = (marker: Marker) => this.alarms.includes(this.coverage.map.drawing.idOf(marker.node));
     return [
-      { node: this.showing.source, kind: "source", text: "S" },
+      { node: this.showing.source, kind: "source", text: "★" },
       ...plain.map((marker): Marker => (inAlarm(marker) ? { ...marker, kind: "alarm" } : marker)),
     ];
   }

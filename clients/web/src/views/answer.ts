@@ -4,6 +4,17 @@ import { outcomeOf, type Plan, sensorIds, statisticOf, type Study } from "#study
 
 const mostNamed = 20;
 
+// By quantity: the words before and after its value.
+const effects: Record<string, [string, string]> = {
+  "People affected": ["a contamination affects ", ""],
+  "Time to detection": ["a contamination goes unnoticed for ", ""],
+  "Contaminated water drawn": ["customers draw ", " of contaminated water"],
+  "Contaminant drawn": ["customers draw ", " of contaminant"],
+  "Pipe contaminated": ["a contamination reaches ", " of pipe"],
+  "Scenarios missed": ["the share of contaminations missed is ", ""],
+  "Scenarios not covered": ["the share of contaminations not caught in time is ", ""],
+};
+
 /** The finding in plain words, and its four numbers. */
 export function answer(study: Study, plan: Plan): Child {
   const units = measureUnits(plan.measure, study.set);
@@ -11,6 +22,7 @@ export function answer(study: Study, plan: Plan): Child {
   const ids = sensorIds(plan);
   const quantity = units.quantity.toLowerCase();
   const when = statisticOf(plan) ?? "on average";
+  const [before, after] = effects[units.quantity] ?? [`the ${quantity} is `, ""];
   const cut = without > 0 ? 1 - value / without : 0;
   const [nearness, proof] = quality(plan, units);
   const detected = plan.score.detectionLikelihood > 0 ? plan.score.detectedOnly : undefined;
@@ -28,10 +40,12 @@ export function answer(study: Study, plan: Plan): Child {
     h(
       "p",
       { class: "lead" },
-      ids.length > 0 && [`With ${ids.length === 1 ? "a sensor" : "sensors"} at `, h("strong", {}, listed(ids, mostNamed)), ", "],
-      `${ids.length > 0 ? "the" : "The"} harm of a contamination is `,
+      ids.length === 0
+        ? "With no sensors"
+        : [`With ${ids.length === 1 ? "a sensor" : "sensors"} at `, h("strong", {}, listed(ids, mostNamed))],
+      `, ${before}`,
       h("strong", {}, units.show(value)),
-      ` ${when}, against ${units.show(without)} with no sensors. ${proof}`,
+      `${after} ${when}, against ${units.show(without)} with no sensors. ${proof}`,
     ),
     h(
       "dl",

@@ -92,7 +92,8 @@ function scenarioFacts(set: ScenarioSet, spec: ScenarioSpec): Fact[] {
       : [
           "Intrusion",
           `${number(spec.strength)} ${strength} for ${lasting(spec.injectionDuration)}, at ${where}` +
-            `${spec.bwsnCase === "BWSN_CASE_D" ? " and at a second one at once" : ""}. ` + `It starts every ${lasting(spec.startStep)} ` +
+            `${spec.bwsnCase === "BWSN_CASE_D" ? " and at a second one at once" : ""}. ` +
+            `It starts every ${lasting(spec.startStep)} ` +
             `over ${lasting(spec.startWindow)}, from ${clock(seconds(spec.firstStart))} of the model's time.`,
         ],
     [
@@ -160,7 +161,8 @@ function measureFacts({ set, holdout }: Study, plan: Plan): Fact[] {
     holdout && [
       "Independent check",
       `On ${counted(holdout.scenarioCount, "other scenario")} the mean is ` +
-        `${units.show(holdout.objectiveValue)} ` + `(95% confidence: ${between(holdout.confidenceInterval.low, holdout.confidenceInterval.high)}).`,
+        `${units.show(holdout.objectiveValue)} ` +
+        `(95% confidence: ${between(holdout.confidenceInterval.low, holdout.confidenceInterval.high)}).`,
     ],
   ];
 }

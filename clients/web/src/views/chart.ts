@@ -46,7 +46,8 @@ function draw(element: HTMLElement): void {
     live.delete(element);
     return instance?.dispose();
   }
-  if (element.clientWidth === 0) return;
+  // On paper the drawing is scaled, not made again.
+  if (element.clientWidth === 0 || (instance && matchMedia("print").matches)) return;
   if (instance) {
     instance.resize();
   } else {

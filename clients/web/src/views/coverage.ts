@@ -18,7 +18,7 @@ export interface MapTool {
 const colourings = { harm: "Harm that remains", time: "Time to detection", missed: "Missed", before: "With no sensors" };
 type Colouring = keyof typeof colourings;
 
-const blindSpotCount = 8;
+const blindSpotCount = 10;
 
 /** A plan on the map: each node is coloured by what follows when the contaminant enters there. */
 export class CoverageView {

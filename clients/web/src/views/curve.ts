@@ -63,9 +63,13 @@ export function curve(study: Study, plan: Plan): Child {
 
   const byChance =
     median?.length === count
-      ? `${counted(count, "sensor")} at random sites would typically leave ${units.show(median.at(-1)!)}; ` + "the band holds 8 in 10 such tries. "
+      ? `${counted(count, "sensor")} at random sites would typically leave ${units.show(median.at(-1)!)}; ` +
+        "the band holds 8 in 10 such tries. "
       : "";
-  const limit = bound === undefined ? "" : "No placement of a given size can get below the proven limit.";
+  const limit =
+    bound === undefined
+      ? "Sensors are added in the order listed."
+      : "No placement of a given size can get below the proven limit.";
   return section(
     "What each sensor buys",
     byChance + limit,

@@ -45,7 +45,8 @@ export function options(study: Study, shown: number, choose: (index: number) => 
   ]);
   const lead = front
     ? `${counted(all.length, "placement")} that no other found beats on every count: to gain on one is to lose on another.`
-    : `Means over ${study.detectedOnly ? "the detected scenarios only" : "all scenarios"}. ` + "A placement is beaten when another is " +
+    : `Means over ${study.detectedOnly ? "the detected scenarios only" : "all scenarios"}. ` +
+      "A placement is beaten when another is " +
       "no worse on any count and better on one.";
   const missed = objectives.indexOf("OBJECTIVE_DETECTION");
   const across = front ? 0 : Math.max(0, objectives.indexOf("OBJECTIVE_POPULATION"));

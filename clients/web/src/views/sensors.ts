@@ -52,6 +52,6 @@ export function everyHarm(study: Study, { score }: Plan): Child {
   return section(
     "Every kind of harm",
     "Over all scenarios, a missed one counts at its full harm, and its time runs to the end.",
-    table("Every kind of harm", ["Mean", "No sensors>", "All scenarios>", "Detected scenarios only>"], rows),
+    table("Every kind of harm", ["Mean", "No sensors>", "All scenarios>", "Detected only>"], rows),
   );
 }
