@@ -8,6 +8,8 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
     ["simulation"] = ("--epanet LIBRARY [--data FOLDER] MODEL...   scenarios per core-second against EPANET", SimulationBenchmark.Run),
     ["threads"] = ("[--every N] MODEL   one thread against two", SimulationBenchmark.Threads),
     ["growth"] = ("time and memory on towns ten times apart in size", SimulationBenchmark.Growth),
+    ["locating"] = ("[--data FOLDER] [--at IDS] [--events N] MODEL   the true source of unseen events", LocatingBenchmark.Run),
+    ["monitoring"] = ("[--data FOLDER] [--at IDS] [--mqtt URL] MODEL   alarm to ranking; readings held", MonitoringBenchmark.Run),
 };
 
 if (args.Length == 0 || !commands.TryGetValue(args[0], out var command))

@@ -69,10 +69,13 @@ internal static class AssessmentText
         terminal.Table(["Source", "Probability>", "Likeliest start>", "From>", "To>"], assessment.Candidates.Take(ShownCount)
             .TakeWhile((source, rank) => rank < assessment.CredibleCount || source.Probability >= 0.001)
             .Select(source => (string[])
-                [source.SourceId, Units.Percent(source.Probability), show(source.Start), show(source.EarliestStart), show(source.LatestStart)]));
+                [source.SourceId, Units.Percent(source.Probability), show(source.Start), show(source.EarliestStart),
+                    show(source.LatestStart)]));
 
-        ThreatenedNode[] next = [.. assessment.ReachedNodes.Where(node => node is { ProbabilityNow: < 0.5, ProbabilityAhead: >= 0.5 })];
-        terminal.Line($"Probably reached: {Units.Counted(assessment.ReachedNodes.Count(node => node.ProbabilityNow >= 0.5), "node")} "
+        ThreatenedNode[] next =
+            [.. assessment.ReachedNodes.Where(node => node is { ProbabilityNow: < 0.5, ProbabilityAhead: >= 0.5 })];
+        int reached = assessment.ReachedNodes.Count(node => node.ProbabilityNow >= 0.5);
+        terminal.Line($"Probably reached: {Units.Counted(reached, "node")} "
             + $"by {show(assessment.Now)}, and {next.Length:N0} more by {show(assessment.Now + assessment.Lookahead)}.");
         terminal.Line();
         if (next.Length > 0)
@@ -82,8 +85,10 @@ internal static class AssessmentText
         }
         if (assessment.SampleAdvice.Count > 0)
         {
-            terminal.Table(["Sample at", "When>", "Chance of a positive>", "Information (bits)>"], assessment.SampleAdvice.Select(sample =>
-                (string[])[sample.NodeId, show(sample.Time), Units.Percent(sample.PositiveProbability), $"{sample.InformationBits:0.00}"]));
+            string[] Row(SampleAdvice sample) =>
+                [sample.NodeId, show(sample.Time), Units.Percent(sample.PositiveProbability), $"{sample.InformationBits:0.00}"];
+            terminal.Table(
+                ["Sample at", "When>", "Chance of a positive>", "Information (bits)>"], assessment.SampleAdvice.Select(Row));
         }
     }
 

@@ -32,8 +32,8 @@ internal static class CoverageText
 
         ReadingCounts counts = coverage.Counts;
         terminal.Line($"Readings: {counts.AcceptedCount:N0} in order, {counts.LateCount:N0} late, "
-            + $"{counts.OutOfOrderCount:N0} out of order, {counts.RepeatedCount:N0} repeated, {counts.BadQualityCount:N0} of bad quality, "
-            + $"{counts.BadTimeCount:N0} with a bad time, {counts.UnknownTagCount:N0} with an unknown tag. "
-            + $"Unreadable messages: {counts.UnreadableCount:N0}.");
+            + $"{counts.OutOfOrderCount:N0} out of order, {counts.RepeatedCount:N0} repeated, "
+            + $"{counts.BadQualityCount:N0} of bad quality, {counts.BadTimeCount:N0} with a bad time, "
+            + $"{counts.UnknownTagCount:N0} with an unknown tag. Unreadable messages: {counts.UnreadableCount:N0}.");
     }
 }

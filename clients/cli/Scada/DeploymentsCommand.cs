@@ -54,7 +54,8 @@ internal sealed class DeploymentsCommand : Verb
     private sealed class CreateCommand : Verb
     {
         private readonly Argument<string> _id = Id();
-        private readonly Option<Duration?> _start = Flags.Span("--model-start", "The time of day at which the model starts. Default: its own.");
+        private readonly Option<Duration?> _start = Flags.Span(
+            "--model-start", "The time of day at which the model starts. Default: its own.");
 
         private readonly Option<string?>
             _placement = Flags.Text("--placement", "NAME", "The name that `plumewatch place` printed."),
@@ -98,7 +99,8 @@ internal sealed class DeploymentsCommand : Verb
     {
         private readonly Argument<string> _id = Id();
 
-        public StatusCommand() : base("status", "Show each sensor, the coverage lost, and where to put a portable sensor.") => Add(_id);
+        public StatusCommand() : base("status", "Show each sensor, the coverage lost, and where to put a portable sensor.") =>
+            Add(_id);
 
         public override async Task RunAsync(Session session)
         {
@@ -127,7 +129,8 @@ internal sealed class DeploymentsCommand : Verb
         public override async Task RunAsync(Session session)
         {
             string id = session.Get(_id);
-            await session.Backend.Monitoring.DeleteDeploymentAsync(new() { DeploymentId = id }, cancellationToken: session.Cancellation);
+            await session.Backend.Monitoring.DeleteDeploymentAsync(
+                new() { DeploymentId = id }, cancellationToken: session.Cancellation);
             if (session.Json)
                 session.Terminal.Json(new JsonObject { ["removed"] = id });
             else

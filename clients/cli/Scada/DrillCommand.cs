@@ -20,7 +20,8 @@ internal sealed class DrillCommand : Verb
     private readonly Option<string?>
         _source = Flags.Text("--source", "ID", "The node where the contaminant enters."),
         _id = Flags.Text("--id", "NAME", "Names the drill. Default: from the date and time."),
-        _mqtt = Flags.Text("--mqtt", "URL", "Send the readings through this broker, like mqtt://127.0.0.1:1883, and not over gRPC.");
+        _mqtt = Flags.Text(
+            "--mqtt", "URL", "Send the readings through this broker, like mqtt://127.0.0.1:1883, and not over gRPC.");
 
     private readonly Option<Duration?>
         _start = Flags.Span("--start", "When it starts, from the start of the model. Default 0."),
@@ -28,7 +29,8 @@ internal sealed class DrillCommand : Verb
 
     private readonly Option<double?> _speed = Flags.Number("--speed", "X", "Times faster than the clock. Default: all at once.");
 
-    public DrillCommand() : base("drill", "Replay a simulated contamination as readings, marked as a drill, and show the incident.")
+    public DrillCommand()
+        : base("drill", "Replay a simulated contamination as readings, marked as a drill, and show the incident.")
     {
         _source.Required = true;
         Add(_deployment);
@@ -47,12 +49,15 @@ internal sealed class DrillCommand : Verb
         DrillScript script = await ScriptAsync(session, deployment);
         string source = session.Get(_source)!;
         if (script.Arrivals.Count == 0)
-            throw new InputException($"No sensor sees an intrusion at {source} with this start. Choose another --source or --start.");
+            throw new InputException(
+                $"No sensor sees an intrusion at {source} with this start. Choose another --source or --start.");
         TimeSpan first = script.Confirmations().Min(), length = session.Get(_length)?.ToTimeSpan() ?? first + AfterFirstAlarm;
         if (length < first || length.TotalDays > 30)
-            throw new InputException($"--for must be from {Clock.Format((long)first.TotalSeconds)}, when the first alarm comes, to 30 days.");
+            throw new InputException(
+                $"--for must be from {Clock.Format((long)first.TotalSeconds)}, when the first alarm comes, to 30 days.");
 
-        session.Terminal.Note($"DRILL {id}: an intrusion at {source} from {AssessmentText.Local(deployment, script.Start.ToTimestamp())}.");
+        session.Terminal.Note(
+            $"DRILL {id}: an intrusion at {source} from {AssessmentText.Local(deployment, script.Start.ToTimestamp())}.");
         await DrillSender.SendAsync(session, broker, id, script, length, speed);
         int alarmCount = script.Confirmations().Count(time => time <= length);
         Incident incident = await AwaitAsync(session, deployment, id, alarmCount, script.Start + length - script.Step);
@@ -70,19 +75,25 @@ internal sealed class DrillCommand : Verb
             return;
         }
         AssessmentText.Print(session.Terminal, deployment, incident);
-        session.Terminal.Line($"DRILL: the true source, {source}, {(rank > 0 ? $"has rank {rank}" : "is not among the candidates")}. "
+        string outcome = rank > 0 ? $"has rank {rank}" : "is not among the candidates";
+        session.Terminal.Line($"DRILL: the true source, {source}, {outcome}. "
             + $"End the drill with `plumewatch incidents close {deployment.Id} {incident.Id}`.");
     }
 
-    private static async Task<Incident?> FindAsync(Session session, Deployment deployment, string id) =>
-        (await session.Backend.Monitoring.ListIncidentsAsync(new() { DeploymentId = deployment.Id }, cancellationToken: session.Cancellation))
-        .Incidents.FirstOrDefault(incident => incident.DrillId == id);
+    private static async Task<Incident?> FindAsync(Session session, Deployment deployment, string id)
+    {
+        ListIncidentsResponse latest = await session.Backend.Monitoring.ListIncidentsAsync(
+            new() { DeploymentId = deployment.Id }, cancellationToken: session.Cancellation);
+        return latest.Incidents.FirstOrDefault(incident => incident.DrillId == id);
+    }
 
     // It asks the record and not a stream, which shows that the incident is stored too.
-    private static async Task<Incident> AwaitAsync(Session session, Deployment deployment, string id, int alarmCount, DateTimeOffset end)
+    private static async Task<Incident> AwaitAsync(
+        Session session, Deployment deployment, string id, int alarmCount, DateTimeOffset end)
     {
         bool IsFinal(Incident incident) => incident.Assessment is { } assessment && (incident.State == IncidentState.Closed
-            || (incident.Alarms.Count >= alarmCount && (incident.ModelStartTime + assessment.Now).ToDateTimeOffset().AddMinutes(5) > end));
+            || (incident.Alarms.Count >= alarmCount
+                && (incident.ModelStartTime + assessment.Now).ToDateTimeOffset().AddMinutes(5) > end));
 
         for (DateTime limit = DateTime.UtcNow + Patience; DateTime.UtcNow < limit; await Task.Delay(100, session.Cancellation))
         {
@@ -92,7 +103,8 @@ internal sealed class DrillCommand : Verb
                 return await session.Backend.Monitoring.GetIncidentAsync(request, cancellationToken: session.Cancellation);
             }
         }
-        throw new IOException($"The readings of drill {id} were sent, but no ranked incident with {Units.Counted(alarmCount, "alarm")} "
+        throw new IOException(
+            $"The readings of drill {id} were sent, but no ranked incident with {Units.Counted(alarmCount, "alarm")} "
             + "came within a minute. See the service's log, and check that it uses the same broker.");
     }
 
@@ -110,19 +122,33 @@ internal sealed class DrillCommand : Verb
         Dictionary<string, TimeSpan> arrivals = [];
         foreach (var alike in deployment.Tags.GroupBy(ThresholdOf, tag => tag.NodeId))
         {
-            var spec = new ScenarioSpec(stored) { BwsnCase = BwsnCase.A, ThresholdMgPerL = alike.Key, SampleCount = 0, ExcludedSample = null };
+            var spec = new ScenarioSpec(stored)
+            {
+                BwsnCase = BwsnCase.A,
+                ThresholdMgPerL = alike.Key,
+                SampleCount = 0,
+                ExcludedSample = null,
+            };
             spec.Intrusions.Clear();
             spec.OtherThresholdsMgPerL.Clear();
             spec.SourceWeights.Clear();
             spec.ClearDefaultSourceWeight();
-            var request = new TracePlumeRequest { Network = deployment.Network, SourceId = session.Get(_source), Start = start, Spec = spec };
-            TracePlumeResponse plume = await session.Backend.Simulation.TracePlumeAsync(request, cancellationToken: session.Cancellation);
+            var request = new TracePlumeRequest
+            {
+                Network = deployment.Network,
+                SourceId = session.Get(_source),
+                Start = start,
+                Spec = spec,
+            };
+            TracePlumeResponse plume = await session.Backend.Simulation.TracePlumeAsync(
+                request, cancellationToken: session.Cancellation);
             foreach (ReachedNode node in plume.Nodes.IntersectBy(alike, node => node.Id))
                 arrivals[node.Id] = node.Arrival.ToTimeSpan();
         }
 
         // The latest time at which the wall clock stood at this point of the model's day.
-        var clock = new ModelClock(deployment.TimeZone, TimeSpan.FromSeconds((deployment.ModelStartClockTime + start).Seconds % 86400));
+        var clock = new ModelClock(
+            deployment.TimeZone, TimeSpan.FromSeconds((deployment.ModelStartClockTime + start).Seconds % 86400));
         return new DrillScript(
             deployment,
             arrivals,

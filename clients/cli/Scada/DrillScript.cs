@@ -15,7 +15,9 @@ internal sealed record DrillScript(
     // A quiet past rules out the intrusions that would have alarmed earlier, as it does for real sensors.
     private static readonly TimeSpan QuietPast = TimeSpan.FromDays(2);
 
-    /// <summary>The readings of each step until <paramref name="length"/>, with their times from the start of injection.</summary>
+    /// <summary>
+    /// The readings of each step until <paramref name="length"/>, with their times from the start of injection.
+    /// </summary>
     public IEnumerable<(TimeSpan Time, Reading[] Readings)> Steps(TimeSpan length)
     {
         for (TimeSpan time = -Step * Math.Min(Math.Ceiling(QuietPast / Step), 1000); time <= length; time += Step)
@@ -34,6 +36,11 @@ internal sealed record DrillScript(
         bool high = Arrivals.TryGetValue(tag.NodeId, out TimeSpan arrival) && time >= arrival
             && time <= WholeSteps(arrival) + WholeSteps(tag.Persistence.ToTimeSpan()) + Injection;
         double margin = tag.Threshold == 0 ? 1 : Math.Abs(tag.Threshold) / 2;
-        return new Reading { Tag = tag.Tag, Time = (Start + time).ToTimestamp(), Value = tag.Threshold + (high ? margin : -margin) };
+        return new Reading
+        {
+            Tag = tag.Tag,
+            Time = (Start + time).ToTimestamp(),
+            Value = tag.Threshold + (high ? margin : -margin),
+        };
     }
 }

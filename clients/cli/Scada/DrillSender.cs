@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Grpc.Core;
 using MQTTnet;
-using Plumewatch.Monitoring;
 using Plumewatch.Monitoring.Mqtt;
 using Plumewatch.V1;
 
@@ -10,18 +9,22 @@ namespace Plumewatch.Cli.Scada;
 /// <summary>Sends a drill's readings by a way that real ones take.</summary>
 internal static class DrillSender
 {
+    private const int BatchSize = 1000;
+
     /// <param name="broker">Null sends over gRPC.</param>
-    public static async Task SendAsync(Session session, Broker? broker, string drillId, DrillScript script, TimeSpan length, double speed)
+    public static async Task SendAsync(
+        Session session, Broker? broker, string drillId, DrillScript script, TimeSpan length, double speed)
     {
         string deploymentId = script.Deployment.Id;
         async Task PlayAsync(Func<Reading[], Task> send)
         {
             // The quiet past goes at once, and so does everything when there is no pace to keep.
-            foreach (var moment in script.Steps(length).GroupBy(step => step.Time.Ticks > 0 && double.IsFinite(speed) ? step.Time : default))
+            bool paced = double.IsFinite(speed);
+            foreach (var moment in script.Steps(length).GroupBy(step => paced && step.Time.Ticks > 0 ? step.Time : default))
             {
                 if (moment.Key.Ticks > 0)
                     await Task.Delay(script.Step / speed, session.Cancellation);
-                foreach (Reading[] batch in moment.SelectMany(step => step.Readings).Chunk(MonitoringRpc.MostReadingsPerBatch / 10))
+                foreach (Reading[] batch in moment.SelectMany(step => step.Readings).Chunk(BatchSize))
                     await send(batch);
             }
         }
@@ -33,7 +36,8 @@ internal static class DrillSender
                 (_, _) => Task.CompletedTask,
                 async (client, connected) =>
                 {
-                    await PlayAsync(batch => Broker.PublishAsync(client, Topics.Readings(deploymentId, drillId), Json(batch), false, connected));
+                    await PlayAsync(batch =>
+                        Broker.PublishAsync(client, Topics.Readings(deploymentId, drillId), Json(batch), false, connected));
                     await client.TryDisconnectAsync();
                 },
                 session.Cancellation);
@@ -43,7 +47,8 @@ internal static class DrillSender
         using var call = session.Backend.Monitoring.StreamReadings(cancellationToken: session.Cancellation);
         await PlayAsync(async batch =>
         {
-            await call.RequestStream.WriteAsync(new() { DeploymentId = deploymentId, DrillId = drillId, Readings = { batch } }, session.Cancellation);
+            await call.RequestStream.WriteAsync(
+                new() { DeploymentId = deploymentId, DrillId = drillId, Readings = { batch } }, session.Cancellation);
             await call.ResponseStream.MoveNext();
         });
         await call.RequestStream.CompleteAsync();

@@ -9,7 +9,8 @@ namespace Plumewatch.Cli.Scada;
 /// <summary>The options that say how far alarms are trusted.</summary>
 internal static class ErrorOptions
 {
-    private static readonly Option<Duration?> Timing = Flags.Span("--timing-error", "The usual error of an arrival near the source. Default 5m.");
+    private static readonly Option<Duration?> Timing = Flags.Span(
+        "--timing-error", "The usual error of an arrival near the source. Default 5m.");
 
     private static readonly Option<double?>
         Travel = Flags.Number("--travel-error", "X", "The share of the travel time that is added to it. Default 0.03."),

@@ -6,7 +6,7 @@ using Plumewatch.Cli.Options;
 using Plumewatch.Cli.Output;
 using Plumewatch.Domain;
 using Plumewatch.V1;
-using Client = Plumewatch.V1.MonitoringService.MonitoringServiceClient;
+using Call = Grpc.Core.AsyncUnaryCall<Plumewatch.V1.Incident>;
 using Option = System.CommandLine.Option;
 
 namespace Plumewatch.Cli.Scada;
@@ -19,28 +19,34 @@ internal sealed class IncidentsCommand : Command
         _negative = Flags.Text("--negative", "ID", "The node where it did not."),
         _time = Flags.Text("--time", "TIME", "When it was taken, like 2026-03-01T14:30+01:00. Default: now.");
 
-    private delegate Grpc.Core.AsyncUnaryCall<Incident> Act(Session session, Client client, string deploymentId, int number);
+    private delegate Call Act(Session session, string deploymentId, int number);
 
     public IncidentsCommand() : base("incidents", "List, acknowledge and close a deployment's incidents, and add grab samples.")
     {
         Add(new ListCommand());
-        Add(new OneCommand("show", "Show an incident.", [], (session, client, id, number) =>
-            client.GetIncidentAsync(new() { DeploymentId = id, IncidentId = number }, cancellationToken: session.Cancellation)));
-        Add(new OneCommand("acknowledge", "Record that you have seen an incident.", [_note], (session, client, id, number) =>
-            client.AcknowledgeIncidentAsync(
-                new() { DeploymentId = id, IncidentId = number, Operator = Environment.UserName, Note = session.Get(_note) ?? "" },
-                cancellationToken: session.Cancellation)));
-        Add(new OneCommand("sample", "Add a grab sample's result.", [_positive, _negative, _time], (session, client, id, number) =>
-            client.ReportSampleAsync(
-                new() { DeploymentId = id, IncidentId = number, Sample = Sample(session) }, cancellationToken: session.Cancellation)));
-        Add(new OneCommand("close", "End an incident, so that the next alarm opens another.", [_note], (session, client, id, number) =>
-            client.CloseIncidentAsync(
-                new() { DeploymentId = id, IncidentId = number, Operator = Environment.UserName, Note = session.Get(_note) ?? "" },
-                cancellationToken: session.Cancellation)));
+        Add(new OneCommand("show", "Show an incident.", [], Show));
+        Add(new OneCommand("acknowledge", "Record that you have seen an incident.", [_note], Acknowledge));
+        Add(new OneCommand("sample", "Add a grab sample's result.", [_positive, _negative, _time], Report));
+        Add(new OneCommand("close", "End an incident, so that the next alarm opens another.", [_note], Close));
     }
 
+    private static Call Show(Session session, string id, int number) => session.Backend.Monitoring.GetIncidentAsync(
+        new() { DeploymentId = id, IncidentId = number }, cancellationToken: session.Cancellation);
+
+    private Call Acknowledge(Session session, string id, int number) => session.Backend.Monitoring.AcknowledgeIncidentAsync(
+        new() { DeploymentId = id, IncidentId = number, Operator = Environment.UserName, Note = session.Get(_note) ?? "" },
+        cancellationToken: session.Cancellation);
+
+    private Call Report(Session session, string id, int number) => session.Backend.Monitoring.ReportSampleAsync(
+        new() { DeploymentId = id, IncidentId = number, Sample = Sample(session) }, cancellationToken: session.Cancellation);
+
+    private Call Close(Session session, string id, int number) => session.Backend.Monitoring.CloseIncidentAsync(
+        new() { DeploymentId = id, IncidentId = number, Operator = Environment.UserName, Note = session.Get(_note) ?? "" },
+        cancellationToken: session.Cancellation);
+
     private static Timestamp Instant(string text) => DateTimeOffset.TryParseExact(
-        text.Replace("Z", "+00:00"), ["yyyy-MM-dd'T'HH:mmzzz", "yyyy-MM-dd'T'HH:mm:sszzz"], null, DateTimeStyles.None, out var time)
+        text.Replace("Z", "+00:00"), ["yyyy-MM-dd'T'HH:mmzzz", "yyyy-MM-dd'T'HH:mm:sszzz"], null, DateTimeStyles.None,
+            out var time)
         ? time.ToTimestamp()
         : throw new InputException($"--time: '{text}' is not a time with its offset, like 2026-03-01T14:30+01:00.");
 
@@ -70,7 +76,7 @@ internal sealed class IncidentsCommand : Command
         public override async Task RunAsync(Session session)
         {
             Deployment deployment = await DeploymentsCommand.GetAsync(session, session.Get(_id));
-            Incident incident = await _act(session, session.Backend.Monitoring, deployment.Id, session.Get(_number));
+            Incident incident = await _act(session, deployment.Id, session.Get(_number));
             if (session.Json)
                 session.Terminal.Json(JsonOutput.Of(incident));
             else
@@ -92,7 +98,8 @@ internal sealed class IncidentsCommand : Command
             string[] Row(Incident incident) =>
             [
                 $"{incident.Id}", incident.Drill ? "DRILL" : "", incident.State.ToString().ToLowerInvariant(),
-                AssessmentText.Local(deployment, incident.Alarms[0].Time), $"{incident.Alarms.Count}", incident.Assessment?.Summary ?? "",
+                AssessmentText.Local(deployment, incident.Alarms[0].Time), $"{incident.Alarms.Count}",
+                    incident.Assessment?.Summary ?? "",
             ];
 
             if (session.Json)
@@ -100,7 +107,8 @@ internal sealed class IncidentsCommand : Command
             else if (page.Incidents.Count == 0)
                 session.Terminal.Line($"{deployment.Id} has had no incident.");
             else
-                session.Terminal.Table(["Incident>", "", "State", "First alarm", "Alarms>", "Finding"], page.Incidents.Select(Row));
+                session.Terminal.Table(
+                    ["Incident>", "", "State", "First alarm", "Alarms>", "Finding"], page.Incidents.Select(Row));
         }
     }
 }

@@ -12,7 +12,8 @@ internal sealed class LocateCommand : Verb
 {
     private readonly Argument<string> _input = Flags.Input();
     private readonly Option<string?> _at = Flags.Ids("--at", "The working sensors, or a stored placement's name.");
-    private readonly Option<bool> _anyDay = Flags.Switch("--any-day", "Let the stored day stand for every day, as a deployment does.");
+    private readonly Option<bool> _anyDay = Flags.Switch(
+        "--any-day", "Let the stored day stand for every day, as a deployment does.");
 
     private readonly Option<string[]>
         _alarms = Flags.Repeated("--alarm", "ID=D", "A sensor's first alarm. Times count from the start of the model."),
@@ -24,7 +25,8 @@ internal sealed class LocateCommand : Verb
         _ahead = Flags.Span("--ahead", "How far ahead to look for nodes that will be reached. Default 6h."),
         _impactUnit = Flags.Span("--impact-unit", "Chama: its impacts are detection times in this unit. Default 1m.");
 
-    public LocateCommand() : base("locate", "Rank the sources that fit some alarms, and say where the plume is and where to sample.")
+    public LocateCommand()
+        : base("locate", "Rank the sources that fit some alarms, and say where the plume is and where to sample.")
     {
         _at.Required = true;
         Add(_input);
@@ -52,13 +54,14 @@ internal sealed class LocateCommand : Verb
         ScenarioSet set = await OpenAsync(session);
         request.ScenarioSet = set.Name;
         request.SensorIds.Add(IdList.IsPlacementName(session.Get(_at)!)
-            ? (await session.Backend.Store.GetPlacementAsync(new() { Name = session.Get(_at) }, cancellationToken: session.Cancellation))
-                .Steps.Select(step => step.SensorId)
+            ? (await DeploymentsCommand.PlacementAsync(session, session.Get(_at)!)).Steps.Select(step => step.SensorId)
             : IdList.Read(session, _at, set));
 
-        Assessment assessment = await session.Backend.Monitoring.LocateSourceAsync(request, cancellationToken: session.Cancellation);
+        Assessment assessment = await session.Backend.Monitoring.LocateSourceAsync(
+            request, cancellationToken: session.Cancellation);
         if (set.Horizon is { } horizon && !request.AnyDay && request.Alarms.Any(alarm => alarm.Time.Seconds > horizon.Seconds))
-            session.Terminal.Warn($"An alarm is after {Clock.Format(horizon.Seconds)}, where the scenarios end. Give --duration or --any-day.");
+            session.Terminal.Warn(
+                $"An alarm is after {Clock.Format(horizon.Seconds)}, where the scenarios end. Give --duration or --any-day.");
         if (session.Json)
             session.Terminal.Json(AssessmentText.ToJson(assessment).With(new() { ["warnings"] = JsonOutput.Of(set.Warnings) }));
         else
@@ -66,8 +69,8 @@ internal sealed class LocateCommand : Verb
     }
 
     // An ID may hold '=', and a duration never does.
-    private static IEnumerable<Sighting> Sightings(Session session, Option<string[]> option) => (session.Get(option) ?? []).Select(text =>
-        text.LastIndexOf('=') is > 0 and int at
+    private static IEnumerable<Sighting> Sightings(Session session, Option<string[]> option) =>
+        (session.Get(option) ?? []).Select(text => text.LastIndexOf('=') is > 0 and int at
             ? new Sighting { NodeId = text[..at].Trim(), Time = Clock.Parse(text[(at + 1)..], option.Name).ToDuration() }
             : throw new InputException($"{option.Name}: '{text}' is not a node and a time. Write it like J17=6:30."));
 
@@ -91,7 +94,8 @@ internal sealed class LocateCommand : Verb
         foreach (ImportedScenario scenario in table.Scenarios)
         {
             scenario.DetectionMinutes.Add(scenario.Impacts.Select(impact => impact * minutes));
-            (scenario.Start, scenario.EndMinutes) = (new Duration(), scenario.Impacts.Append(scenario.MissedImpact).Max() * minutes);
+            (scenario.Start, scenario.EndMinutes) =
+                (new Duration(), scenario.Impacts.Append(scenario.MissedImpact).Max() * minutes);
         }
         return await session.Backend.Store.ImportScenarioSetAsync(table, session.Cancellation);
     }

@@ -39,7 +39,8 @@ internal static class TagFile
             });
         }
         return placed.Except(tags.Select(tag => tag.NodeId)).ToArray() is { Length: > 0 } bare
-            ? throw new InputException($"{Path.GetFileName(path)} has no row for the placement's sensors at {string.Join(", ", bare)}.")
+            ? throw new InputException(
+                $"{Path.GetFileName(path)} has no row for the placement's sensors at {string.Join(", ", bare)}.")
             : tags;
     }
 

@@ -4,7 +4,9 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Monitoring;
 
-/// <summary>Hands a deployment's changes to its watchers. Each holds only the latest of everything, so none holds up the rest.</summary>
+/// <summary>
+/// Hands a deployment's changes to its watchers. Each holds only the latest of everything, so none holds up the rest.
+/// </summary>
 internal sealed class ChangeFeed
 {
     private const int CoverageKey = 0;

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Plumewatch.Monitoring;
 
-/// <summary>Work that runs in the background on request, and again until it succeeds. Requests made meanwhile count as one.</summary>
+/// <summary>
+/// Work that runs in the background on request, and again until it succeeds. Requests made meanwhile count as one.
+/// </summary>
 internal sealed class Chore
 {
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250), LongestPause = TimeSpan.FromSeconds(10);
@@ -27,7 +29,8 @@ internal sealed class Chore
     public static async Task PersistAsync(string name, Func<Task> work, ILogger logger, CancellationToken stopping)
     {
         string? logged = null;
-        for (TimeSpan pause = FirstPause; !stopping.IsCancellationRequested; pause = pause * 2 < LongestPause ? pause * 2 : LongestPause)
+        for (TimeSpan pause = FirstPause; !stopping.IsCancellationRequested;
+            pause = pause * 2 < LongestPause ? pause * 2 : LongestPause)
         {
             long began = TimeProvider.System.GetTimestamp();
             try

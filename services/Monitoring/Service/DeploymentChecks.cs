@@ -22,17 +22,20 @@ public static class DeploymentChecks
         _ = new ModelClock(deployment.TimeZone, TimeSpan.Zero);
         EvidenceReader.ErrorsOf(deployment.ErrorModel);
 
-        Placement placement = await peers.Store.GetPlacementAsync(new() { Name = deployment.Placement }, cancellationToken: cancellation);
+        Placement placement = await peers.Store.GetPlacementAsync(
+            new() { Name = deployment.Placement }, cancellationToken: cancellation);
         ScenarioSet set = StoredSet.Timed(
             await peers.Store.GetScenarioSetAsync(new() { Name = placement.ScenarioSet }, cancellationToken: cancellation));
         CompleteTags(deployment.Tags, new NodeIndex(set.NodeIds));
-        if (placement.Steps.Select(step => step.SensorId).Except(deployment.Tags.Select(tag => tag.NodeId)).FirstOrDefault() is { } bare)
+        IEnumerable<string> placed = placement.Steps.Select(step => step.SensorId);
+        if (placed.Except(deployment.Tags.Select(tag => tag.NodeId)).FirstOrDefault() is { } bare)
             throw new InputException($"The placement has a sensor at {bare}, which has no tag.", "deployment.tags");
 
         if (deployment.ModelStartClockTime is null && set.Network.Length > 0)
         {
             var request = new DescribeNetworkRequest { Network = set.Network, Spec = set.Spec };
-            deployment.ModelStartClockTime = (await peers.Simulation.DescribeNetworkAsync(request, cancellationToken: cancellation)).StartClockTime;
+            deployment.ModelStartClockTime =
+                (await peers.Simulation.DescribeNetworkAsync(request, cancellationToken: cancellation)).StartClockTime;
         }
         (deployment.ModelStartClockTime ??= new()).WholeSeconds(0, "deployment.model_start_clock_time")
             .InRange(0, 86400, "deployment.model_start_clock_time in seconds");
@@ -52,7 +55,8 @@ public static class DeploymentChecks
             if (tag.Tag.Length is 0 or > LongestTag)
                 throw new InputException($"{field}.tag must have 1 to {LongestTag} characters.", field + ".tag");
             if (!sites.Add(tag.NodeId) || !names.Add(tag.Tag))
-                throw new InputException($"{field} repeats the node {tag.NodeId} or the tag '{FieldLine.Shown(tag.Tag)}'.", field);
+                throw new InputException(
+                    $"{field} repeats the node {tag.NodeId} or the tag '{FieldLine.Shown(tag.Tag)}'.", field);
             tag.Threshold.InRange(-RequestChecks.Largest, RequestChecks.Largest, field + ".threshold");
             (tag.Persistence ??= new()).WholeSeconds(0, field + ".persistence")
                 .InRange(0, LongestLimitSeconds, field + ".persistence in seconds");

@@ -8,7 +8,9 @@ using Reading = Plumewatch.Monitoring.Engine.Readings.Reading;
 
 namespace Plumewatch.Monitoring;
 
-/// <summary>One deployment at work. Readings wait only for an alarm to be stored; ranking and scoring go on behind them.</summary>
+/// <summary>
+/// One deployment at work. Readings wait only for an alarm to be stored; ranking and scoring go on behind them.
+/// </summary>
 internal sealed class DeploymentMonitor : IAsyncDisposable
 {
     private readonly MonitoringPeers _peers;
@@ -70,7 +72,8 @@ internal sealed class DeploymentMonitor : IAsyncDisposable
     {
         (await SiteAsync()).Set.Nodes.Find(sample.NodeId, "sample.node_id");
         return await RankAsync(await Desk.AddSampleAsync(number, sample))
-            ?? await _peers.Records.GetIncidentAsync(new() { DeploymentId = Deployment.Id, IncidentId = number }, cancellationToken: Stopping);
+            ?? await _peers.Records.GetIncidentAsync(
+                new() { DeploymentId = Deployment.Id, IncidentId = number }, cancellationToken: Stopping);
     }
 
     public async ValueTask DisposeAsync()

@@ -3,7 +3,8 @@ using Microsoft.Extensions.Hosting;
 namespace Plumewatch.Monitoring;
 
 /// <summary>In a server: takes up the stored deployments, and lets time pass for them.</summary>
-internal sealed class MonitorClock(MonitoringPeers peers, MonitorRegistry registry, IHostApplicationLifetime lifetime) : BackgroundService
+internal sealed class MonitorClock(MonitoringPeers peers, MonitorRegistry registry, IHostApplicationLifetime lifetime)
+    : BackgroundService
 {
     private const int TicksPerLook = 10;
 

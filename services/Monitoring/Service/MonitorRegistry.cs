@@ -29,7 +29,8 @@ public sealed class MonitorRegistry(MonitoringPeers peers) : IAsyncDisposable, I
     {
         if (Find(ChosenIds.Check(id, "deployment_id")) is null)
             await SynchroniseAsync();
-        return Find(id) ?? throw new NotFoundException($"There is no deployment '{id}'.{NearMatches.Hint(id, _monitors.Keys)}", "deployment_id");
+        return Find(id) ?? throw new NotFoundException(
+            $"There is no deployment '{id}'.{NearMatches.Hint(id, _monitors.Keys)}", "deployment_id");
     }
 
     /// <summary>Follows the store, which an embedded command line may have changed.</summary>
@@ -55,7 +56,8 @@ public sealed class MonitorRegistry(MonitoringPeers peers) : IAsyncDisposable, I
     {
         Deployment stored = await peers.Records.SaveDeploymentAsync(new() { Deployment = deployment }, Call());
         if (!stored.Equals(new Deployment(deployment) { CreateTime = stored.CreateTime }))
-            throw RpcErrors.Of(Code.AlreadyExists, "ID_TAKEN", $"Another deployment has the ID {stored.Id}. Remove it first.", "id");
+            throw RpcErrors.Of(
+                Code.AlreadyExists, "ID_TAKEN", $"Another deployment has the ID {stored.Id}. Remove it first.", "id");
         await SynchroniseAsync();
         return stored;
     }
@@ -63,7 +65,8 @@ public sealed class MonitorRegistry(MonitoringPeers peers) : IAsyncDisposable, I
     internal async Task DeleteAsync(string id)
     {
         if ((await GetAsync(id)).Desk.Lookouts.FirstOrDefault(lookout => lookout.Open is not null)?.Open is { } open)
-            throw RpcErrors.Of(Code.FailedPrecondition, "INCIDENT_OPEN", $"Incident {open.Id} of {id} is not closed. Close it first.");
+            throw RpcErrors.Of(
+                Code.FailedPrecondition, "INCIDENT_OPEN", $"Incident {open.Id} of {id} is not closed. Close it first.");
         await peers.Records.DeleteDeploymentAsync(new() { DeploymentId = id }, Call());
         await SynchroniseAsync();
     }

@@ -15,7 +15,8 @@ public sealed class MonitoringRpc(MonitoringPeers peers, MonitorRegistry registr
     public const int MostReadingsPerBatch = 10_000;
 
     public override async Task<Deployment> CreateDeployment(CreateDeploymentRequest request, ServerCallContext context) =>
-        await registry.CreateAsync(await DeploymentChecks.CompleteAsync(peers, request.Deployment ?? new(), context.CancellationToken));
+        await registry.CreateAsync(
+            await DeploymentChecks.CompleteAsync(peers, request.Deployment ?? new(), context.CancellationToken));
 
     public override async Task<Deployment> GetDeployment(GetDeploymentRequest request, ServerCallContext context) =>
         (await registry.GetAsync(request.DeploymentId)).Deployment;
@@ -67,7 +68,8 @@ public sealed class MonitoringRpc(MonitoringPeers peers, MonitorRegistry registr
 
     public override async Task<ListIncidentsResponse> ListIncidents(ListIncidentsRequest request, ServerCallContext context)
     {
-        ListIncidentsResponse page = await peers.Records.ListIncidentsAsync(request, cancellationToken: context.CancellationToken);
+        ListIncidentsResponse page = await peers.Records.ListIncidentsAsync(
+            request, cancellationToken: context.CancellationToken);
         // A deleted deployment's incidents stay on record, but a mistyped ID must not look like a quiet network.
         if (page.Incidents.Count == 0)
             await registry.GetAsync(request.DeploymentId);
@@ -78,10 +80,12 @@ public sealed class MonitoringRpc(MonitoringPeers peers, MonitorRegistry registr
         await peers.Records.GetIncidentAsync(request, cancellationToken: context.CancellationToken);
 
     public override async Task<Incident> AcknowledgeIncident(AcknowledgeIncidentRequest request, ServerCallContext context) =>
-        await (await registry.GetAsync(request.DeploymentId)).Desk.AcknowledgeAsync(request.IncidentId, Sign(request.Operator, request.Note));
+        await (await registry.GetAsync(request.DeploymentId)).Desk.AcknowledgeAsync(
+            request.IncidentId, Sign(request.Operator, request.Note));
 
     public override async Task<Incident> CloseIncident(CloseIncidentRequest request, ServerCallContext context) =>
-        await (await registry.GetAsync(request.DeploymentId)).Desk.CloseAsync(request.IncidentId, Sign(request.Operator, request.Note));
+        await (await registry.GetAsync(request.DeploymentId)).Desk.CloseAsync(
+            request.IncidentId, Sign(request.Operator, request.Note));
 
     public override async Task<Incident> ReportSample(ReportSampleRequest request, ServerCallContext context) =>
         await (await registry.GetAsync(request.DeploymentId))
@@ -115,7 +119,8 @@ public sealed class MonitoringRpc(MonitoringPeers peers, MonitorRegistry registr
     }
 
     // UNAVAILABLE tells the client to connect again, which CANCELLED would not.
-    private async Task UntilStoppedAsync(ServerCallContext context, Func<CancellationToken, Task> stream, CancellationToken deleted)
+    private async Task UntilStoppedAsync(
+        ServerCallContext context, Func<CancellationToken, Task> stream, CancellationToken deleted)
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, registry.Stopping, deleted);
         try

@@ -11,7 +11,8 @@ internal sealed record Site(Deployment Deployment, StoredSet Set, ModelClock Clo
 {
     public static async Task<Site> LoadAsync(MonitoringPeers peers, Deployment deployment, CancellationToken cancellation)
     {
-        Placement placement = await peers.Store.GetPlacementAsync(new() { Name = deployment.Placement }, cancellationToken: cancellation);
+        Placement placement = await peers.Store.GetPlacementAsync(
+            new() { Name = deployment.Placement }, cancellationToken: cancellation);
         StoredSet set = await StoredSet.OpenAsync(peers.Store, deployment.ScenarioSet, cancellation);
         int StoredSensor(SensorTag tag)
         {

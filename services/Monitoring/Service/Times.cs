@@ -18,12 +18,13 @@ public static class Times
     public static DateTimeOffset FromMilliseconds(double milliseconds) =>
         milliseconds is >= 0 and < LastSecond * 1000 ? DateTimeOffset.FromUnixTimeMilliseconds((long)milliseconds) : Impossible;
 
-    public static DateTimeOffset Checked(Timestamp time, string field) => OrImpossible(time) is var instant && instant != Impossible
-        ? instant
+    public static DateTimeOffset Checked(Timestamp time, string field) => OrImpossible(time) != Impossible
+        ? time.ToDateTimeOffset()
         : throw new InputException($"{field} must lie between 1970 and 2200.", field);
 
     public static Duration FromMinutes(double minutes) => new() { Seconds = (long)Math.Round(minutes * 60) };
 
     /// <summary>Such as <c>27:05</c> or <c>-3:00</c>.</summary>
-    public static string Show(double minutes) => (minutes <= -0.5 ? "-" : "") + Clock.Format((long)Math.Round(Math.Abs(minutes)) * 60);
+    public static string Show(double minutes) =>
+        (minutes <= -0.5 ? "-" : "") + Clock.Format((long)Math.Round(Math.Abs(minutes)) * 60);
 }

@@ -10,7 +10,8 @@ public sealed record Plume(int Source, double Probability, float Start, List<(in
     /// <param name="blocks">Those of the hypotheses, with their detections and the objective time.</param>
     /// <param name="until">Later arrivals are left out.</param>
     public static List<Plume> Of(
-        ScenarioAtlas atlas, IEnumerable<(Hypothesis Hypothesis, double Probability)> drawn, IEnumerable<EncodedBlock> blocks, float until)
+        ScenarioAtlas atlas, IEnumerable<(Hypothesis Hypothesis, double Probability)> drawn, IEnumerable<EncodedBlock> blocks,
+            float until)
     {
         var drawnIn = drawn.ToLookup(draw => draw.Hypothesis.Block);
         var rows = new PenaltyRows(Objective.Time);

@@ -30,7 +30,9 @@ public sealed class Posterior
         (_atlas, _evidence) = (atlas, evidence);
         Observation[] sightings = [.. evidence.Observations.Where(seen => seen.SeenAt is not null)];
         int[] blocks = [.. sightings.SelectMany(seen => seen.Detections.Blocks.ToArray()).Distinct().Order()];
-        int[] days = evidence.AnyDay ? [.. sightings.SelectMany(seen => DaysThatReach(seen.SeenAt!.Value)).Distinct().Order()] : [0];
+        int[] days = evidence.AnyDay
+            ? [.. sightings.SelectMany(seen => DaysThatReach(seen.SeenAt!.Value)).Distinct().Order()]
+            : [0];
         ErrorModel[] kinds = evidence.Errors.Days();
 
         _rows = new Row[blocks.Length * days.Length];
@@ -62,7 +64,8 @@ public sealed class Posterior
     public string[] CredibleSet()
     {
         double held = 0;
-        return [.. Sources().TakeWhile(source => (held += source.Probability) - source.Probability < 0.9).Select(source => source.Id)];
+        return [.. Sources().TakeWhile(source => (held += source.Probability) - source.Probability < 0.9)
+            .Select(source => source.Id)];
     }
 
     public IEnumerable<RankedSource> WithStarts(IEnumerable<(string Id, double Probability)> sources)
@@ -70,7 +73,8 @@ public sealed class Posterior
         ILookup<string, Row> rowsOf = _rows.ToLookup(row => _atlas.SourceIds[row.Block]);
         foreach ((string id, double probability) in sources)
         {
-            float[] starts = [.. rowsOf[id].SelectMany(row => row.Starts)], weights = [.. rowsOf[id].SelectMany(row => row.Weights)];
+            float[] starts = [.. rowsOf[id].SelectMany(row => row.Starts)],
+                weights = [.. rowsOf[id].SelectMany(row => row.Weights)];
             float likeliest = starts[Array.IndexOf(weights, weights.Max())];
             Array.Sort(starts, weights);
             float Percentile(double share)
@@ -146,7 +150,8 @@ public sealed class Posterior
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void LogLikelihood(int block, Span<Vector256<float>> starts, float end, ErrorModel errors, Span<Vector256<float>> result)
+    private void LogLikelihood(
+        int block, Span<Vector256<float>> starts, float end, ErrorModel errors, Span<Vector256<float>> result)
     {
         // Both sums are relative to a scenario that reaches nothing, so a node that this block never reaches costs nothing.
         Span<Vector256<float>> sightings = stackalloc Vector256<float>[starts.Length];

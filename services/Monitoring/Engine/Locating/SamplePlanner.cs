@@ -56,7 +56,8 @@ public sealed class SamplePlanner
             double[] positive = [.. _plumes.Select(_ => (double)SampleResult.Wrong)];
             foreach ((int plume, float excess) in _hits[best.Node])
                 positive[plume] += excess;
-            plan.Add(new PlannedSample(best.Node, _plumes.Select((plume, i) => plume.Probability * positive[i]).Sum(), -priority.MinusBits));
+            plan.Add(new PlannedSample(
+                best.Node, _plumes.Select((plume, i) => plume.Probability * positive[i]).Sum(), -priority.MinusBits));
             outcomes = [.. outcomes.SelectMany(outcome => (Outcome[])
             [
                 OutcomeOf([.. outcome.ByPlume.Select((joint, i) => joint * positive[i])]),

@@ -38,7 +38,9 @@ public sealed class SensorBank(IReadOnlyList<(string Tag, AlarmRule Rule)> senso
         {
             foreach (Reading reading in readings)
             {
-                Fate fate = _indices.TryGetValue(reading.Tag, out int sensor) ? Add(_tracks[sensor], reading, clock) : Fate.UnknownTag;
+                Fate fate = _indices.TryGetValue(reading.Tag, out int sensor)
+                    ? Add(_tracks[sensor], reading, clock)
+                    : Fate.UnknownTag;
                 counts[(int)fate]++;
             }
         }

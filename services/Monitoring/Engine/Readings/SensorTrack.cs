@@ -75,7 +75,9 @@ public sealed class SensorTrack(AlarmRule rule, DateTimeOffset since)
         return !inOrder ? Fate.OutOfOrder : now - point.Time > rule.StaleAfter ? Fate.Late : Fate.Accepted;
     }
 
-    /// <summary>A source that reports by exception sends a high value once, so the latest value holds until it is stale.</summary>
+    /// <summary>
+    /// A source that reports by exception sends a high value once, so the latest value holds until it is stale.
+    /// </summary>
     public void Hold(DateTimeOffset now)
     {
         if (IsHigh && !IsAlarming && now - _holdingSince - HoldGrace is { Ticks: > 0 } held && held <= rule.StaleAfter)

@@ -8,7 +8,8 @@ namespace Plumewatch.Monitoring.Coverage;
 /// Publishes the state of a deployment's sensors as soon as it changes, and what that costs once Evaluation has said.
 /// Thread-safe.
 /// </summary>
-internal sealed class CoverageBoard(MonitoringPeers peers, Deployment deployment, SensorBank sensors, ChangeFeed feed, CancellationToken stopping)
+internal sealed class CoverageBoard(
+    MonitoringPeers peers, Deployment deployment, SensorBank sensors, ChangeFeed feed, CancellationToken stopping)
 {
     // Values and counts change with every reading.
     private static readonly TimeSpan ValuePause = TimeSpan.FromSeconds(5);
@@ -49,7 +50,8 @@ internal sealed class CoverageBoard(MonitoringPeers peers, Deployment deployment
             coverage.UpdateTime = changed ? now.ToTimestamp() : last.UpdateTime;
             coverage.Sensors.Add(statuses);
             coverage.Counts = CountsOf(_counts);
-            if (changed || !Equals(coverage.Current, last.Current) || (now - _published.At >= ValuePause && !coverage.Equals(last)))
+            if (changed || !Equals(coverage.Current, last.Current)
+                || (now - _published.At >= ValuePause && !coverage.Equals(last)))
             {
                 _published = (coverage, now);
                 feed.Publish(coverage);
@@ -79,7 +81,13 @@ internal sealed class CoverageBoard(MonitoringPeers peers, Deployment deployment
 
     private static SensorStatus StatusOf(SensorTag tag, SensorView sensor)
     {
-        var status = new SensorStatus { NodeId = tag.NodeId, Tag = tag.Tag, State = (SensorState)sensor.Condition, Alarming = sensor.IsAlarming };
+        var status = new SensorStatus
+        {
+            NodeId = tag.NodeId,
+            Tag = tag.Tag,
+            State = (SensorState)sensor.Condition,
+            Alarming = sensor.IsAlarming,
+        };
         if (sensor.Latest is var (time, value))
             (status.ReadingTime, status.Value) = (time.ToTimestamp(), value);
         return status;

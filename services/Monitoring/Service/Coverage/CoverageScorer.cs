@@ -14,10 +14,13 @@ internal static class CoverageScorer
 
     /// <param name="down">By tag.</param>
     /// <returns>The figures of a coverage, without its sensors.</returns>
-    public static async Task<V1.Coverage> ScoreAsync(MonitoringPeers peers, Deployment deployment, bool[] down, CancellationToken cancellation)
+    public static async Task<V1.Coverage> ScoreAsync(
+        MonitoringPeers peers, Deployment deployment, bool[] down, CancellationToken cancellation)
     {
-        Placement placement = await peers.Store.GetPlacementAsync(new() { Name = deployment.Placement }, cancellationToken: cancellation);
-        ScenarioSet set = await peers.Store.GetScenarioSetAsync(new() { Name = deployment.ScenarioSet }, cancellationToken: cancellation);
+        Placement placement = await peers.Store.GetPlacementAsync(
+            new() { Name = deployment.Placement }, cancellationToken: cancellation);
+        ScenarioSet set = await peers.Store.GetScenarioSetAsync(
+            new() { Name = deployment.ScenarioSet }, cancellationToken: cancellation);
         Measure measure = placement.Measure ?? new();
         var nodes = new NodeIndex(set.NodeIds);
         string[] ids = [.. deployment.Tags.Select(tag => tag.NodeId)];
@@ -46,11 +49,13 @@ internal static class CoverageScorer
             // The portable sensor is of the same model as the first that is down.
             int firstOfModel = planned[Array.IndexOf(down, true)] / set.NodeIds.Count * set.NodeIds.Count;
             HashSet<string> taken = [.. ids, .. placement.Constraints?.ForbiddenIds ?? []];
-            int[] free = [.. set.NodeIds.Index().Where(node => !taken.Contains(node.Item)).Select(node => firstOfModel + node.Index)];
-            foreach (int sensor in await BestAdditionsAsync(harm, working, free))
+            int[] free =
+                [.. set.NodeIds.Index().Where(node => !taken.Contains(node.Item)).Select(node => firstOfModel + node.Index)];
+            foreach (int sensor in await BestAsync(harm, working, free))
             {
                 Protection protection = await ProtectionOf([.. working, sensor]);
-                coverage.Replacements.Add(new Replacement { NodeId = set.NodeIds[sensor - firstOfModel], Protection = protection });
+                coverage.Replacements.Add(
+                    new Replacement { NodeId = set.NodeIds[sensor - firstOfModel], Protection = protection });
             }
         }
         await Task.WhenAll(harmCall.RequestStream.CompleteAsync(), missCall.RequestStream.CompleteAsync());
@@ -85,13 +90,18 @@ internal static class CoverageScorer
             (await miss(new() { SourcePenalties = new() { Sensors = { sensors } } })).SourcePenalties.Sources;
 
         return (await MissedAsync(planned)).Zip(await MissedAsync(working), (before, after) =>
-                new BlindSpot { SourceId = before.Id, PlannedLikelihood = 1 - before.Penalty, CurrentLikelihood = 1 - after.Penalty })
+                new BlindSpot
+                {
+                    SourceId = before.Id,
+                    PlannedLikelihood = 1 - before.Penalty,
+                    CurrentLikelihood = 1 - after.Penalty,
+                })
             .Where(spot => spot.CurrentLikelihood < spot.PlannedLikelihood)
             .OrderBy(spot => spot.CurrentLikelihood - spot.PlannedLikelihood)
             .Take(MostBlindSpots);
     }
 
-    private static async Task<IEnumerable<int>> BestAdditionsAsync(Ask harm, int[] working, int[] free) => free.Length == 0 ? [] : free
+    private static async Task<IEnumerable<int>> BestAsync(Ask harm, int[] working, int[] free) => free.Length == 0 ? [] : free
         .Zip((await harm(new() { Gains = new() { Sensors = { working }, Candidates = { free } } })).Gains.Gains)
         .Where(addition => addition.Second > 0)
         .OrderByDescending(addition => addition.Second)

@@ -18,7 +18,8 @@ internal sealed class IncidentBook(MonitoringPeers peers, string deploymentId, C
         var page = new ListIncidentsResponse();
         do
         {
-            var request = new ListIncidentsRequest { DeploymentId = deploymentId, PageSize = 1000, PageToken = page.NextPageToken };
+            var request =
+                new ListIncidentsRequest { DeploymentId = deploymentId, PageSize = 1000, PageToken = page.NextPageToken };
             page = await peers.Records.ListIncidentsAsync(request, Call());
             foreach (Incident listed in page.Incidents)
                 incidents.Add(listed.State == IncidentState.Closed ? listed : await GetAsync(listed.Id));

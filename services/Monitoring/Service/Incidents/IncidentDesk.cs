@@ -48,7 +48,8 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
         if (_drills.TryGetValue(drillId, out Lookout? running))
             return running;
         if (_endedDrills.ContainsKey(ChosenIds.Check(drillId, "drill_id")))
-            throw RpcErrors.Of(Code.FailedPrecondition, "DRILL_CLOSED", $"The drill {drillId} is closed. Give a new drill a new ID.");
+            throw RpcErrors.Of(
+                Code.FailedPrecondition, "DRILL_CLOSED", $"The drill {drillId} is closed. Give a new drill a new ID.");
         if (_drills.Count >= MostDrills && _drills.Values.FirstOrDefault(drill => drill.Open is null) is { } idle)
             _drills.TryRemove(idle.DrillId, out _);
         return _drills.Count < MostDrills
@@ -58,7 +59,9 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
 
     /// <summary>Stores the alarms that are not stored yet, in the open incident or in a new one.</summary>
     public Task RecordAlarmsAsync(Lookout lookout) =>
-        lookout.StoredVersion == lookout.Sensors.AlarmVersion ? Task.CompletedTask : _writer.TakeAsync(() => StoreAlarmsAsync(lookout));
+        lookout.StoredVersion == lookout.Sensors.AlarmVersion
+            ? Task.CompletedTask
+            : _writer.TakeAsync(() => StoreAlarmsAsync(lookout));
 
     /// <summary>Stores that the alarms of closed incidents have cleared.</summary>
     public Task RecordClearancesAsync() => _stillHigh.Count == 0 ? Task.CompletedTask : _writer.TakeAsync(async () =>
@@ -67,8 +70,8 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
         {
             if (sensor.IsHigh || !_stillHigh.TryGetValue(tag.NodeId, out int number))
                 continue;
-            await book.ReviseAsync(
-                await book.GetAsync(number), incident => incident.Alarms.First(alarm => alarm.NodeId == tag.NodeId).Active = false);
+            Incident closed = await book.GetAsync(number);
+            await book.ReviseAsync(closed, next => next.Alarms.First(alarm => alarm.NodeId == tag.NodeId).Active = false);
             _stillHigh.Remove(tag.NodeId);
         }
         return true;
@@ -77,14 +80,16 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
     public Task<Incident> AcknowledgeAsync(int number, Signature signature) => _writer.TakeAsync(async () =>
         Find(number) is not { Open.State: IncidentState.Open } lookout
             ? await book.GetAsync(number)
-            : await ReviseAsync(lookout, incident => (incident.State, incident.Acknowledgement) = (IncidentState.Acknowledged, signature)));
+            : await ReviseAsync(
+                lookout, incident => (incident.State, incident.Acknowledgement) = (IncidentState.Acknowledged, signature)));
 
     public Task<Incident> CloseAsync(int number, Signature signature) => _writer.TakeAsync(async () =>
     {
         if (Find(number) is not { } lookout)
             return await book.GetAsync(number);
         // An alarm that is not stored yet stays in its sensor, and opens the next incident.
-        Incident closed = await ReviseAsync(lookout, incident => (incident.State, incident.Closure) = (IncidentState.Closed, signature));
+        Incident closed = await ReviseAsync(
+            lookout, incident => (incident.State, incident.Closure) = (IncidentState.Closed, signature));
         lookout.Settle(closed);
         NoteClosed(closed);
         return closed;
@@ -101,7 +106,8 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
             throw new Domain.InputException("sample.time is more than an hour in the future.", "sample.time");
         await ReviseAsync(lookout, incident =>
         {
-            incident.Samples.Remove(incident.Samples.FirstOrDefault(known => known.NodeId == sample.NodeId && known.Time == sample.Time));
+            incident.Samples.Remove(sample);
+            incident.Samples.Remove(new GrabSample(sample) { Positive = !sample.Positive });
             incident.Samples.Add(sample);
             incident.Samples.Count.InRange(0, EvidenceReader.MostSamples, "The number of samples");
         });

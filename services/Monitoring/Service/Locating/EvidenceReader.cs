@@ -22,8 +22,12 @@ public static class EvidenceReader
         return model is null ? defaults : new ErrorModel(
             model.TimingError?.WholeSeconds(1, "error_model.timing_error") / 60f ?? defaults.TimingMinutes,
             model.HasTravelError ? (float)model.TravelError.InRange(0, 1, "error_model.travel_error") : defaults.TravelShare,
-            model.HasFalseAlarmProbability ? Probability(model.FalseAlarmProbability, "false_alarm_probability") : defaults.FalseAlarm,
-            model.HasMissedAlarmProbability ? Probability(model.MissedAlarmProbability, "missed_alarm_probability") : defaults.MissedAlarm);
+            model.HasFalseAlarmProbability
+                ? Probability(model.FalseAlarmProbability, "false_alarm_probability")
+                : defaults.FalseAlarm,
+            model.HasMissedAlarmProbability
+                ? Probability(model.MissedAlarmProbability, "missed_alarm_probability")
+                : defaults.MissedAlarm);
     }
 
     public static async Task<Evidence> OfAsync(StoredSet set, LocateSourceRequest request, CancellationToken cancellation)
@@ -34,7 +38,8 @@ public static class EvidenceReader
             float time = (sighting.Time ?? new Duration()).WholeSeconds(0, field) / 60f;
             return time <= now
                 ? (set.Nodes.Find(sighting.NodeId, field), time)
-                : throw new InputException($"{field}: {sighting.NodeId} at {Times.Show(time)} is after now, {Times.Show(now)}.", field);
+                : throw new InputException(
+                    $"{field}: {sighting.NodeId} at {Times.Show(time)} is after now, {Times.Show(now)}.", field);
         })];
 
         int[] sensors = set.Nodes.Find(request.SensorIds, "sensor_ids");
@@ -50,7 +55,8 @@ public static class EvidenceReader
         if (request.Alarms.CountBy(alarm => alarm.NodeId).FirstOrDefault(node => node.Value > 1).Key is { } twice)
             throw new InputException($"{twice} has two alarms. Give only its first.", "alarms");
 
-        var detections = await set.DetectionsAsync([.. sensors, .. positives.Concat(negatives).Select(at => at.Node)], cancellation);
+        var detections = await set.DetectionsAsync(
+            [.. sensors, .. positives.Concat(negatives).Select(at => at.Node)], cancellation);
         ScenarioAtlas atlas = set.Atlas;
         SampleResult Sample((int Node, float Time) at, bool positive) =>
             new(at.Node, detections[at.Node], at.Time, positive, atlas.InjectionMinutes);
@@ -81,9 +87,11 @@ public static class EvidenceReader
             .. incident.Alarms.Where(alarm => site.Detections.ContainsKey(alarm.NodeId)).Select(alarm =>
                 new AlarmSeen(Node(alarm.NodeId), site.Detections[alarm.NodeId], After(alarm), Minutes(alarm.Time))),
             .. incident.Silences.GroupBy(span => span.NodeId, (id, spans) =>
-                new Silence(Node(id), site.Detections[id], [.. spans.Select(span => (Minutes(span.StartTime), Minutes(span.EndTime)))])),
-            .. incident.Samples.Select(sample => new SampleResult(
-                Node(sample.NodeId), detections[Node(sample.NodeId)], Minutes(sample.Time), sample.Positive, set.Atlas.InjectionMinutes)),
+                new Silence(
+                    Node(id), site.Detections[id], [.. spans.Select(span => (Minutes(span.StartTime), Minutes(span.EndTime)))])),
+            .. from sample in incident.Samples
+               let node = Node(sample.NodeId)
+               select new SampleResult(node, detections[node], Minutes(sample.Time), sample.Positive, set.Atlas.InjectionMinutes),
         ];
         return new Evidence(observations, Minutes(now.ToTimestamp()), ErrorsOf(site.Deployment.ErrorModel), AnyDay: true);
     }

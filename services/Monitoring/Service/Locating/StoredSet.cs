@@ -52,11 +52,13 @@ public sealed class StoredSet
         : throw new InputException($"{set.DisplayName} holds no detection times, which locating a source needs.", "scenario_set");
 
     /// <param name="sensors">Stored sensors; those of the first threshold are numbered as their nodes.</param>
-    public async Task<IReadOnlyDictionary<int, DetectionSet>> DetectionsAsync(IEnumerable<int> sensors, CancellationToken cancellation)
+    public async Task<IReadOnlyDictionary<int, DetectionSet>> DetectionsAsync(
+        IEnumerable<int> sensors, CancellationToken cancellation)
     {
         foreach (int[] absent in sensors.Distinct().Where(sensor => !_detections.ContainsKey(sensor)).Chunk(256))
         {
-            foreach (var (sensor, chunks) in await _store.ReadDetectionSetsAsync(Set.Name, absent, V1.Objective.Time, cancellation))
+            var read = await _store.ReadDetectionSetsAsync(Set.Name, absent, V1.Objective.Time, cancellation);
+            foreach ((int sensor, List<ReadOnlyMemory<byte>> chunks) in read)
                 _detections[sensor] = DetectionSet.Decode(chunks);
         }
         return _detections;

@@ -20,13 +20,17 @@ public sealed class Broker
     /// <param name="source">The flag or variable that gave the address.</param>
     public Broker(string url, string source, IConfiguration configuration)
     {
-        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address) || address is not { Scheme: "mqtt" or "mqtts", Host.Length: > 0 })
+        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address)
+            || address is not { Scheme: "mqtt" or "mqtts", Host.Length: > 0 })
             throw new InputException($"{source} must be an address like mqtt://127.0.0.1:1883 or mqtts://broker.example:8883.");
         if (address.UserInfo.Length > 0)
-            throw new InputException($"{source} cannot hold a login. Set {Settings.Prefix}MQTT_USERNAME and {Settings.Prefix}MQTT_PASSWORD.");
+            throw new InputException(
+                $"{source} cannot hold a login. Set {Settings.Prefix}MQTT_USERNAME and {Settings.Prefix}MQTT_PASSWORD.");
         (_address, _username, _password) = (address, configuration["MQTT_USERNAME"], configuration["MQTT_PASSWORD"]);
         if (configuration["MQTT_CA_FILE"] is { Length: > 0 } file)
-            _authorities = IsSecure ? ReadAuthorities(file) : throw new InputException($"{Settings.Prefix}MQTT_CA_FILE needs mqtts://.");
+            _authorities = IsSecure
+                ? ReadAuthorities(file)
+                : throw new InputException($"{Settings.Prefix}MQTT_CA_FILE needs mqtts://.");
     }
 
     private bool IsSecure => _address.Scheme == "mqtts";
@@ -36,12 +40,15 @@ public sealed class Broker
 
     public static async Task SubscribeAsync(IMqttClient client, string filter, CancellationToken cancellation)
     {
-        MqttClientSubscribeResult result = await client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation);
+        MqttClientSubscribeResult result = await client.SubscribeAsync(
+            filter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation);
         if (result.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
             throw new IOException($"The broker refuses the subscription to {filter}.");
     }
 
-    /// <summary>Connects, and does some work. Losing the connection cancels the work and throws <see cref="IOException"/>.</summary>
+    /// <summary>
+    /// Connects, and does some work. Losing the connection cancels the work and throws <see cref="IOException"/>.
+    /// </summary>
     public async Task SessionAsync(
         Action<MqttClientOptionsBuilder> configure,
         Func<MqttApplicationMessage, CancellationToken, Task> receive,

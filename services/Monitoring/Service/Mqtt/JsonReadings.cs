@@ -5,7 +5,9 @@ using Plumewatch.Monitoring.Engine.Readings;
 
 namespace Plumewatch.Monitoring.Mqtt;
 
-/// <summary>Reads <c>{"tag", "value", "time", "quality"}</c>, or an array of them. One bad reading does not spoil the rest.</summary>
+/// <summary>
+/// Reads <c>{"tag", "value", "time", "quality"}</c>, or an array of them. One bad reading does not spoil the rest.
+/// </summary>
 internal static class JsonReadings
 {
     public const int MostBytes = 4 << 20;
@@ -52,7 +54,8 @@ internal static class JsonReadings
     {
         JsonValueKind.Undefined or JsonValueKind.Null => null,
         // Fewer digits would be seconds, which as milliseconds fall in January 1970.
-        JsonValueKind.Number when time.TryGetDouble(out double milliseconds) && milliseconds > 1e11 => Times.FromMilliseconds(milliseconds),
+        JsonValueKind.Number when time.TryGetDouble(out double milliseconds) && milliseconds > 1e11 =>
+            Times.FromMilliseconds(milliseconds),
         JsonValueKind.String when time.TryGetDateTime(out DateTime plain) && plain.Kind != DateTimeKind.Unspecified
             && time.TryGetDateTimeOffset(out DateTimeOffset instant) && instant.Year is >= 1970 and < 2200 => instant,
         _ => Times.Impossible,

@@ -26,8 +26,8 @@ internal sealed class MqttLink(MonitoringPeers peers, MonitorRegistry registry, 
             return;
         // Before that, the readings that the broker has kept would find no deployment.
         await registry.Loaded.WaitAsync(stoppingToken);
-        await Chore.PersistAsync(
-            "The MQTT connection", () => broker.SessionAsync(Configure, ReceiveAsync, WorkAsync, registry.Stopping), peers.Logger, registry.Stopping);
+        Task SessionAsync() => broker.SessionAsync(Configure, ReceiveAsync, WorkAsync, registry.Stopping);
+        await Chore.PersistAsync("The MQTT connection", SessionAsync, peers.Logger, registry.Stopping);
     }
 
     private void Configure(MqttClientOptionsBuilder options) => options
@@ -40,7 +40,8 @@ internal sealed class MqttLink(MonitoringPeers peers, MonitorRegistry registry, 
 
     private async Task ReceiveAsync(MqttApplicationMessage message, CancellationToken cancellation)
     {
-        if (Topics.ParseReadings(message.Topic) is not var (deploymentId, drillId) || registry.Find(deploymentId) is not { } monitor)
+        if (Topics.ParseReadings(message.Topic) is not var (deploymentId, drillId)
+            || registry.Find(deploymentId) is not { } monitor)
         {
             _intake.Drop(message.Topic, "There is no such deployment.");
             return;
@@ -55,7 +56,8 @@ internal sealed class MqttLink(MonitoringPeers peers, MonitorRegistry registry, 
         }
         catch (Exception error) when (error is FormatException or InputException or RpcException)
         {
-            _intake.Drop(message.Topic, (error as RpcException)?.Status.Detail ?? error.Message, drillId.Length == 0 ? [monitor] : []);
+            _intake.Drop(
+                message.Topic, (error as RpcException)?.Status.Detail ?? error.Message, drillId.Length == 0 ? [monitor] : []);
         }
     }
 
@@ -69,9 +71,9 @@ internal sealed class MqttLink(MonitoringPeers peers, MonitorRegistry registry, 
         Dictionary<DeploymentMonitor, Task> relays = [];
         while (true)
         {
-            foreach ((DeploymentMonitor gone, Task relay) in relays.Where(relay => relay.Key.Stopping.IsCancellationRequested).ToArray())
+            foreach (DeploymentMonitor gone in relays.Keys.Where(monitor => monitor.Stopping.IsCancellationRequested).ToArray())
             {
-                await relay;
+                await relays[gone];
                 relays.Remove(gone);
                 await Broker.PublishAsync(client, Topics.Coverage(gone.Deployment.Id), "", retain: true, connected);
             }
@@ -84,20 +86,23 @@ internal sealed class MqttLink(MonitoringPeers peers, MonitorRegistry registry, 
     private async Task KeepRelayingAsync(IMqttClient client, DeploymentMonitor monitor, CancellationToken connected)
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(connected, monitor.Stopping);
-        await Chore.PersistAsync($"Publishing {monitor.Deployment.Id}", () => RelayAsync(client, monitor, ended.Token), peers.Logger, ended.Token);
+        await Chore.PersistAsync(
+            $"Publishing {monitor.Deployment.Id}", () => RelayAsync(client, monitor, ended.Token), peers.Logger, ended.Token);
     }
 
     private async Task RelayAsync(IMqttClient client, DeploymentMonitor monitor, CancellationToken cancellation)
     {
         Task PublishAsync(Incident incident) =>
-            Broker.PublishAsync(client, Topics.Of(incident), Json.Format(incident.Abridged(PublishedNodeCount)), retain: true, cancellation);
+            Broker.PublishAsync(
+                client, Topics.Of(incident), Json.Format(incident.Abridged(PublishedNodeCount)), retain: true, cancellation);
 
         bool caughtUp = false;
         await foreach (WatchDeploymentResponse change in monitor.Feed.WatchAsync(cancellation))
         {
             await (change.Incident is { } incident
                 ? PublishAsync(incident)
-                : Broker.PublishAsync(client, Topics.Coverage(monitor.Deployment.Id), Json.Format(change.Coverage), retain: true, cancellation));
+                : Broker.PublishAsync(
+                    client, Topics.Coverage(monitor.Deployment.Id), Json.Format(change.Coverage), retain: true, cancellation));
             if (caughtUp)
                 continue;
 

@@ -17,7 +17,8 @@ internal sealed record MqttSettings(Broker? Broker, string ClientId, string? Spa
         Broker? broker = Text("MQTT") is { } url ? new Broker(url, Settings.Prefix + "MQTT", configuration) : null;
         string? hostId = Text("SPARKPLUG_HOST_ID");
         if (hostId is not null && (broker is null || hostId.AsSpan().ContainsAny("/+#")))
-            throw Refused("SPARKPLUG_HOST_ID", broker is null ? $"{Settings.Prefix}MQTT names no broker" : "cannot hold /, + or #");
+            throw Refused(
+                "SPARKPLUG_HOST_ID", broker is null ? $"{Settings.Prefix}MQTT names no broker" : "cannot hold /, + or #");
         return bool.TryParse(Text("SPARKPLUG_REBIRTH") ?? "true", out bool rebirth)
             ? new MqttSettings(broker, Text("MQTT_CLIENT_ID") ?? "plumewatch", hostId, rebirth)
             : throw Refused("SPARKPLUG_REBIRTH", "must be true or false");

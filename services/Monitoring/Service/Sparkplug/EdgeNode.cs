@@ -67,9 +67,10 @@ internal sealed class EdgeNode(string path)
         return true;
     }
 
-    private static ulong? SessionOf(Payload payload) => payload.Metrics.FirstOrDefault(metric => metric.Name == "bdSeq") is { } session
-        ? session.HasIntValue ? session.IntValue : session.LongValue
-        : null;
+    private static ulong? SessionOf(Payload payload) =>
+        payload.Metrics.FirstOrDefault(metric => metric.Name == "bdSeq") is { } session
+            ? session.HasIntValue ? session.IntValue : session.LongValue
+            : null;
 
     private static double ValueOf(Metric metric, uint datatype) => metric.IsNull ? double.NaN : metric.ValueCase switch
     {
@@ -132,7 +133,9 @@ internal sealed class EdgeNode(string path)
         ulong? sent = payload.HasTimestamp ? payload.Timestamp : null;
         void Add(Metric metric, string parent, ulong? time, bool isHistorical)
         {
-            string? tag = metric.Name.Length > 0 ? $"{parent}/{metric.Name}" : metric.HasAlias ? _aliases.GetValueOrDefault(metric.Alias) : null;
+            string? tag = metric.Name.Length > 0
+                ? $"{parent}/{metric.Name}"
+                : metric.HasAlias ? _aliases.GetValueOrDefault(metric.Alias) : null;
             if (tag is not null && isBirth)
                 _born[tag] = (device, metric.Datatype);
             if (tag is not null && isBirth && metric.HasAlias)
@@ -153,8 +156,8 @@ internal sealed class EdgeNode(string path)
                     Add(member, tag, time, isHistorical);
                 return;
             }
-            var reading = new Reading(
-                tag, time is { } ms ? Times.FromMilliseconds(ms) : null, ValueOf(metric, born.Datatype), QualityOf(metric), isHistorical);
+            DateTimeOffset? measured = time is { } milliseconds ? Times.FromMilliseconds(milliseconds) : null;
+            var reading = new Reading(tag, measured, ValueOf(metric, born.Datatype), QualityOf(metric), isHistorical);
             readings.Add(reading);
             // A birth vouches for its values as of its own time, however long ago they last changed.
             if (isBirth && !isHistorical && sent > time)

@@ -45,7 +45,8 @@ internal sealed class SparkplugHost(MonitoringPeers peers, MonitorRegistry regis
 
         try
         {
-            await broker.SessionAsync(Configure, ReceiveAsync, (client, token) => WorkAsync(client, State(true), token), registry.Stopping);
+            await broker.SessionAsync(
+                Configure, ReceiveAsync, (client, token) => WorkAsync(client, State(true), token), registry.Stopping);
         }
         finally
         {
@@ -72,7 +73,8 @@ internal sealed class SparkplugHost(MonitoringPeers peers, MonitorRegistry regis
             lock (_nodes)
                 confused = [.. _nodes.Values.Where(node => node.TakeRebirthRequest(now)).Select(node => node.Path)];
             foreach (string path in confused.Where(path => settings.AsksForRebirth && MonitorsOf(path).Any()))
-                await client.PublishBinaryAsync($"{Namespace}/{path.Replace("/", "/NCMD/")}", Rebirth(now), cancellationToken: connected);
+                await client.PublishBinaryAsync(
+                    $"{Namespace}/{path.Replace("/", "/NCMD/")}", Rebirth(now), cancellationToken: connected);
         }
     }
 
@@ -98,7 +100,8 @@ internal sealed class SparkplugHost(MonitoringPeers peers, MonitorRegistry regis
         };
     }
 
-    private async Task ReceiveAsync(MqttApplicationMessage message, string path, string type, string device, CancellationToken cancellation)
+    private async Task ReceiveAsync(
+        MqttApplicationMessage message, string path, string type, string device, CancellationToken cancellation)
     {
         try
         {
