@@ -33,9 +33,14 @@ public sealed class MonitoringStoreRpc(Catalog catalog) : MonitoringStoreService
     public override Task<Empty> SaveIncident(SaveIncidentRequest request, ServerCallContext context)
     {
         Incident incident = request.Incident ?? new();
-        Incident Replace(Incident? known) => known is null || Equals(known.CreateTime, incident.CreateTime)
-            ? incident
-            : throw RpcErrors.Of(Code.AlreadyExists, "NUMBER_TAKEN", $"Another incident has the number {incident.Id}.");
+        Incident Replace(Incident? known) => known switch
+        {
+            null => incident,
+            _ when !Equals(known.CreateTime, incident.CreateTime) || (incident.Revision == 1 && known.Revision > 1) =>
+                throw RpcErrors.Of(Code.AlreadyExists, "NUMBER_TAKEN", $"Another incident has the number {incident.Id}."),
+            _ when incident.Revision == 1 || incident.Revision > known.Revision || incident.Equals(known) => incident,
+            _ => throw RpcErrors.Of(Code.Aborted, "STALE_REVISION", $"Incident {incident.Id} has been changed meanwhile."),
+        };
 
         catalog.Update(IncidentName(incident.DeploymentId, incident.Id), Incident.Parser, Replace, saved => saved.Abridged());
         return Task.FromResult(new Empty());

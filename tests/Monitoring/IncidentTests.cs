@@ -118,6 +118,29 @@ public sealed class IncidentTests
 
         Assert.NotNull(drill["sourceRank"]);
         Assert.Equal([(2, false), (1, true)], (await room.IncidentsAsync()).Select(incident => (incident.Id, incident.Drill)));
+        Assert.Equal(IncidentState.Closed, (await room.CloseAsync(1)).State);
+    }
+
+    [Fact]
+    public async Task Incident_ChangedByTheEmbeddedToolBesideAServer_LosesNeitherChange()
+    {
+        using MonitoredTown town = await DeployAsync();
+        await using TestServer server = await town.ServeAsync();
+        using var room = new ControlRoom(server.Url);
+        int[] times = [.. town.Alarms.Select(alarm => alarm.Minutes).Distinct()];
+        await room.SendAsync(town.Readings(0, times[0]));
+        await room.IncidentWhereAsync(incident => incident.Assessment is not null);
+
+        await town.Workspace.JsonAsync("incidents", "acknowledge", Id, "1", "--note", "seen");
+        await room.SendAsync(town.Readings(times[0], times[1]));
+        await room.IncidentWhereAsync(incident => incident.Silences.All(span => span.NodeId != incident.Alarms[^1].NodeId));
+        Assert.Equal("seen", (await room.IncidentsAsync())[0].Acknowledgement.Note);
+
+        await town.Workspace.JsonAsync("incidents", "close", Id, "1");
+        await room.SendAsync(town.Readings(times[1], times[2]));
+        IList<Incident> incidents = await room.IncidentsAsync();
+        Assert.Equal([IncidentState.Open, IncidentState.Closed], incidents.Select(incident => incident.State));
+        Assert.Equal(town.Alarms.Count(alarm => alarm.Minutes <= times[2]), incidents.Sum(incident => incident.Alarms.Count));
     }
 
     private static async Task PollUntilClearedAsync(ControlRoom room)

@@ -60,7 +60,8 @@ internal sealed class DrillCommand : Verb
             $"DRILL {id}: an intrusion at {source} from {AssessmentText.Local(deployment, script.Start.ToTimestamp())}.");
         await DrillSender.SendAsync(session, broker, id, script, length, speed);
         int alarmCount = script.Confirmations().Count(time => time <= length);
-        Incident incident = await AwaitAsync(session, deployment, id, alarmCount, script.Start + length - script.Step);
+        DateTimeOffset end = script.Start + script.Step * Math.Floor(length / script.Step);
+        Incident incident = await AwaitAsync(session, deployment, id, alarmCount, end);
         int rank = incident.Assessment.Candidates.Select(candidate => candidate.SourceId).ToList().IndexOf(source) + 1;
         if (session.Json)
         {

@@ -18,6 +18,7 @@ internal sealed class DeploymentMonitor : IAsyncDisposable
     private readonly Turns _ranker = new(), _loader = new();
     private readonly Chore _recording, _ranking, _scoring;
     private Site? _site;
+    private bool _rehearsed;
 
     public DeploymentMonitor(MonitoringPeers peers, Deployment deployment)
     {
@@ -44,6 +45,7 @@ internal sealed class DeploymentMonitor : IAsyncDisposable
     public async Task<ReadingCounts> AddAsync(string drillId, IEnumerable<Reading> readings)
     {
         Lookout lookout = Desk.LookoutOf(drillId);
+        lookout.IsAttended = true;
         long[] counts = lookout.Sensors.Add(readings, _peers.Time.GetUtcNow());
         for (int fate = 0; lookout == Desk.Real && fate < counts.Length; fate++)
             Board.Count((Fate)fate, counts[fate]);
@@ -56,6 +58,8 @@ internal sealed class DeploymentMonitor : IAsyncDisposable
     /// <summary>Does what the passing of time calls for. It does not wait.</summary>
     public void Tick()
     {
+        foreach (Lookout lookout in Desk.Lookouts)
+            lookout.IsAttended = true;
         Desk.Real.Sensors.Hold(_peers.Time.GetUtcNow());
         _recording.Request();
         _ranking.Request();
@@ -98,18 +102,34 @@ internal sealed class DeploymentMonitor : IAsyncDisposable
         // Looked for afresh each time, so that a real alarm waits for at most one drill.
         while (Desk.Lookouts.FirstOrDefault(lookout => lookout.NeedsRanking(_peers.Time.GetUtcNow())) is { } due)
             await RankAsync(due);
+        if (Desk.Real.IsAttended && !_rehearsed)
+            await RehearseAsync();
+    }
+
+    // A ranking that is thrown away, so that the first real one does not wait for the compiler.
+    private async Task RehearseAsync()
+    {
+        _rehearsed = true;
+        StoredSet set = (await SiteAsync()).Set;
+        var alarm = new Sighting { NodeId = Deployment.Tags[0].NodeId, Time = Times.FromMinutes(set.Atlas.HorizonMinutes / 4) };
+        var request =
+            new LocateSourceRequest { SensorIds = { alarm.NodeId }, Alarms = { alarm }, Now = alarm.Time, AnyDay = true };
+        var evidence = await EvidenceReader.OfAsync(set, request, Stopping);
+        await Assessor.AssessAsync(set, evidence, Assessor.DefaultLookaheadMinutes, _peers.Settings.Threads, Stopping);
     }
 
     private Task<Incident?> RankAsync(Lookout lookout) => _ranker.TakeAsync(async () =>
     {
         Site site = await SiteAsync();
+        // In this order, so that the assessment holds every alarm up to the moment that it describes.
+        DateTimeOffset clock = _peers.Time.GetUtcNow(), now = lookout.Sensors.Now(clock);
+        await Desk.RecordAlarmsAsync(lookout);
         // Cleared before the incident is read, so that news during the ranking calls for another.
         lookout.HasNews = false;
         try
         {
             if (lookout.Open?.Clone() is not { } incident)
                 return null;
-            DateTimeOffset clock = _peers.Time.GetUtcNow(), now = lookout.Sensors.Now(clock);
             incident.Silences.Clear();
             incident.Silences.Add(lookout.Silences(clock));
             incident.ModelStartTime = site.Clock.StartBefore(incident.Alarms[0].Time.ToDateTimeOffset()).ToTimestamp();

@@ -104,6 +104,8 @@ public sealed class Posterior
         return drawn;
     }
 
+    private static Vector256<float> Impossible => Vector256.Create(float.NegativeInfinity);
+
     private static Span<Vector256<float>> Vectors(Span<float> lanes) => MemoryMarshal.Cast<float, Vector256<float>>(lanes);
 
     private static double Sum(Row row)
@@ -131,12 +133,12 @@ public sealed class Posterior
             start += Vector256.Create(offset);
 
         Span<Vector256<float>> total = Vectors(weights), ofKind = stackalloc Vector256<float>[total.Length];
-        total.Fill(Vector256.Create(float.NegativeInfinity));
+        total.Fill(Impossible);
         foreach (ErrorModel errors in kinds)
         {
             LogLikelihood(block, Vectors(starts), offset + _atlas.HorizonMinutes, errors, ofKind);
             for (int i = 0; i < total.Length; i++)
-                total[i] = LogOfSum(total[i], ofKind[i]);
+                total[i] = total[i] == Impossible ? ofKind[i] : LogOfSum(total[i], ofKind[i]);
         }
 
         Span<float> priors = stackalloc float[starts.Length];
@@ -144,7 +146,8 @@ public sealed class Posterior
         for (int i = 0; i < total.Length; i++)
         {
             Vector256<float> begun = Vector256.LessThanOrEqual(Vectors(starts)[i], Vector256.Create(_evidence.Now));
-            total[i] += Vector256.Log(Vectors(priors)[i] & begun);
+            if (total[i] != Impossible)
+                total[i] += Vector256.Log(Vectors(priors)[i] & begun);
         }
         return new Row(block, starts, weights);
     }
@@ -182,6 +185,11 @@ public sealed class Posterior
         // log(exp(sightings) - 1): the 1 is the case in which every sighting is false.
         for (int i = 0; i < result.Length; i++)
         {
+            if (sightings[i] == Vector256<float>.Zero)
+            {
+                result[i] = Impossible;
+                continue;
+            }
             Vector256<float> real = Vector256.Max(Vector256<float>.One - Vector256.Exp(-sightings[i]), Vector256<float>.Zero);
             result[i] += sightings[i] + Vector256.Log(real) + Vector256.Create(unreachedSum);
         }

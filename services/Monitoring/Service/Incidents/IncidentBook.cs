@@ -34,6 +34,14 @@ internal sealed class IncidentBook(MonitoringPeers peers, string deploymentId, C
     public async Task<Incident> GetAsync(int number) =>
         await peers.Records.GetIncidentAsync(new() { DeploymentId = deploymentId, IncidentId = number }, Call());
 
+    /// <summary>Takes up what another writer has stored.</summary>
+    public async Task<Incident> RereadAsync(int number)
+    {
+        Incident stored = await GetAsync(number);
+        feed.Publish(stored);
+        return stored;
+    }
+
     public async Task<Incident> OpenAsync(Incident draft)
     {
         for (; ; _lastNumber++)

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
+using Grpc.Core;
 using Plumewatch.Hosting;
 using Plumewatch.Monitoring.Engine.Readings;
 using Plumewatch.Monitoring.Locating;
@@ -61,10 +62,10 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
     public Task RecordAlarmsAsync(Lookout lookout) =>
         lookout.StoredVersion == lookout.Sensors.AlarmVersion
             ? Task.CompletedTask
-            : _writer.TakeAsync(() => StoreAlarmsAsync(lookout));
+            : WriteAsync(() => StoreAlarmsAsync(lookout));
 
     /// <summary>Stores that the alarms of closed incidents have cleared.</summary>
-    public Task RecordClearancesAsync() => _stillHigh.Count == 0 ? Task.CompletedTask : _writer.TakeAsync(async () =>
+    public Task RecordClearancesAsync() => _stillHigh.Count == 0 ? Task.CompletedTask : WriteAsync(async () =>
     {
         foreach ((SensorTag tag, SensorView sensor) in deployment.Tags.Zip(Real.Sensors.View(time.GetUtcNow())))
         {
@@ -77,29 +78,28 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
         return true;
     });
 
-    public Task<Incident> AcknowledgeAsync(int number, Signature signature) => _writer.TakeAsync(async () =>
-        Find(number) is not { Open.State: IncidentState.Open } lookout
+    public Task<Incident> AcknowledgeAsync(int number, Signature signature) => WriteAsync(async () =>
+        await FindAsync(number) is not { Open.State: IncidentState.Open } lookout
             ? await book.GetAsync(number)
             : await ReviseAsync(
                 lookout, incident => (incident.State, incident.Acknowledgement) = (IncidentState.Acknowledged, signature)));
 
-    public Task<Incident> CloseAsync(int number, Signature signature) => _writer.TakeAsync(async () =>
+    public Task<Incident> CloseAsync(int number, Signature signature) => WriteAsync(async () =>
     {
-        if (Find(number) is not { } lookout)
+        if (await FindAsync(number) is not { } lookout)
             return await book.GetAsync(number);
         // An alarm that is not stored yet stays in its sensor, and opens the next incident.
         Incident closed = await ReviseAsync(
             lookout, incident => (incident.State, incident.Closure) = (IncidentState.Closed, signature));
-        lookout.Settle(closed);
-        NoteClosed(closed);
+        End(lookout, closed);
         return closed;
     });
 
     /// <returns>The lookout whose incident now holds the sample.</returns>
-    public Task<Lookout> AddSampleAsync(int number, GrabSample given) => _writer.TakeAsync(async () =>
+    public Task<Lookout> AddSampleAsync(int number, GrabSample given) => WriteAsync(async () =>
     {
-        Lookout lookout = Find(number) ?? throw RpcErrors.Of(
-            Code.FailedPrecondition, "INCIDENT_CLOSED", $"Incident {(await book.GetAsync(number)).Id} is closed.");
+        Lookout lookout = await FindAsync(number)
+            ?? throw RpcErrors.Of(Code.FailedPrecondition, "INCIDENT_CLOSED", $"Incident {number} is closed.");
         DateTimeOffset now = lookout.Sensors.Now(time.GetUtcNow());
         var sample = new GrabSample(given) { Time = given.Time ?? now.ToTimestamp() };
         if (Times.Checked(sample.Time, "sample.time") > now.AddHours(1))
@@ -116,7 +116,7 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
     });
 
     /// <summary>Adds an assessment, unless its incident has been closed meanwhile.</summary>
-    public Task<Incident> AddAssessmentAsync(Incident assessed) => _writer.TakeAsync(async () =>
+    public Task<Incident> AddAssessmentAsync(Incident assessed) => WriteAsync(async () =>
         Find(assessed.Id) is not { } lookout ? await book.GetAsync(assessed.Id) : await ReviseAsync(lookout, incident =>
         {
             (incident.Assessment, incident.ModelStartTime) = (assessed.Assessment, assessed.ModelStartTime);
@@ -127,6 +127,39 @@ internal sealed class IncidentDesk(Deployment deployment, IncidentBook book, Tim
     private Lookout NewDrill(string drillId) => new(deployment, drillId, time.GetUtcNow());
 
     private Lookout? Find(int number) => Lookouts.FirstOrDefault(lookout => lookout.Open?.Id == number);
+
+    // An embedded command line on the same store may have run a drill that this process has not seen.
+    private async Task<Lookout?> FindAsync(int number)
+    {
+        if (Find(number) is null && await book.GetAsync(number) is { Drill: true, State: not IncidentState.Closed } drill)
+            _drills.GetOrAdd(drill.DrillId, NewDrill).Restore(drill);
+        return Find(number);
+    }
+
+    // It may also have changed an incident. The store then refuses our revision, and the work is done again on its own.
+    private Task<T> WriteAsync<T>(Func<Task<T>> work) => _writer.TakeAsync(async () =>
+    {
+        try
+        {
+            return await work();
+        }
+        catch (RpcException error) when (error.StatusCode == StatusCode.Aborted)
+        {
+            foreach (Lookout lookout in Lookouts.Where(lookout => lookout.Open is not null))
+            {
+                Incident stored = lookout.Open = await book.RereadAsync(lookout.Open!.Id);
+                if (stored.State == IncidentState.Closed)
+                    End(lookout, stored);
+            }
+            return await work();
+        }
+    });
+
+    private void End(Lookout lookout, Incident closed)
+    {
+        lookout.Settle(closed);
+        NoteClosed(closed);
+    }
 
     private async Task<Incident> ReviseAsync(Lookout lookout, Action<Incident> change) =>
         lookout.Open = await book.ReviseAsync(lookout.Open!, incident =>

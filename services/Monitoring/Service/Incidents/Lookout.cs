@@ -28,9 +28,12 @@ internal sealed class Lookout(Deployment deployment, string drillId, DateTimeOff
     /// <summary>Whether alarms or samples have come since the assessment.</summary>
     public bool HasNews { get; set; }
 
+    /// <summary>Whether this process gets the readings. An embedded one must leave a server's incidents alone.</summary>
+    public bool IsAttended { get; set; }
+
     public bool NeedsRanking(DateTimeOffset clock)
     {
-        if (Open is not { } incident)
+        if (!IsAttended || Open is not { } incident)
             return false;
         if (HasNews || incident.Assessment is null)
             return true;
