@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { basename, delimiter, join } from "node:path";
 import axe from "axe-core";
 import { type Browser, chromium, type Page } from "playwright-core";
+
+let audits = 0;
 
 export function launch(): Promise<Browser> {
   const onPath = (process.env.PATH ?? "")
@@ -39,6 +41,8 @@ export async function visit(browser: Browser, url: string): Promise<Visit> {
   await page.goto(url);
 
   async function audit(): Promise<void> {
+    const folder = process.env.SCREENSHOTS;
+    if (folder) await page.screenshot({ path: join(folder, `${basename(process.argv[1]!, ".test.js")}-${++audits}.png`) });
     await page.evaluate(axe.source);
     const { violations } = await page.evaluate<axe.AxeResults>("axe.run({ resultTypes: ['violations'] })");
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");

@@ -140,7 +140,7 @@ void test("a bad file lists its errors by line, and offers no run", async () => 
 void test("a run shows its progress, and can be cancelled and started again", async () => {
   const { page, audit } = await visit(browser, server.url);
   await upload(page, town);
-  await page.getByLabel("Scenarios", { exact: false }).first().selectOption("BWSN_CASE_B");
+  await page.getByRole("combobox", { name: /^Scenarios/ }).selectOption("BWSN_CASE_B");
   // Both clicks happen in one task, so that the run cannot finish between them.
   const hadProgress = await page.getByRole("form", { name: "A new run" }).evaluate((form: HTMLFormElement) => {
     form.requestSubmit();

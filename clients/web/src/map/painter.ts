@@ -11,10 +11,13 @@ const shapesPerPath = 64;
 export function paint(context: CanvasRenderingContext2D, drawing: Drawing, view: Viewport, layer: Layer | undefined): void {
   const spacing = view.scale * Math.sqrt(Math.max(drawing.width * drawing.height, 0.01) / drawing.nodeCount);
   const radius = Math.min(Math.max(spacing / 6, 1), 5);
+  // A few coloured nodes must not get lost in a large network.
+  const colouredCount = layer?.classes.reduce((count, level) => count + +(level >= 0), 0) ?? 0;
+  const coloured = Math.max(radius, Math.min(50 / Math.sqrt(colouredCount), 3.5));
   paintLinks(context, drawing, view, Math.min(Math.max(radius / 3, 0.6), 1.3));
   for (let level = -1; level < (layer?.colours.length ?? 0); level++) {
     context.fillStyle = layer?.colours[level] ?? plainColour;
-    const size = radius * (level < 0 ? 0.5 : 0.85 + (0.55 * level) / layer!.colours.length);
+    const size = level < 0 ? radius / 2 : coloured * (0.85 + (0.55 * level) / layer!.colours.length);
     paintNodes(context, drawing, view, size, (node) => (layer?.classes[node] ?? -1) === level);
   }
   const half = Math.max(4, radius * 1.4);

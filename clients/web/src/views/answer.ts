@@ -1,8 +1,11 @@
 import { type Child, h } from "#dom";
-import { counted, listed, measureUnits, percent, span, type Units } from "#format";
+import { counted, measureUnits, percent, span, type Units, unitsOf } from "#format";
 import { outcomeOf, type Plan, sensorIds, statisticOf, type Study } from "#study";
+import { harms } from "#views/sensors";
 
-const mostNamed = 20;
+// More names than this would bury the sentence, so they get a line of their own.
+const mostInSentence = 6;
+const mostNamed = 40;
 
 // By quantity: the words before and after its value.
 const effects: Record<string, [string, string]> = {
@@ -11,6 +14,7 @@ const effects: Record<string, [string, string]> = {
   "Contaminated water drawn": ["customers draw ", " of contaminated water"],
   "Contaminant drawn": ["customers draw ", " of contaminant"],
   "Pipe contaminated": ["a contamination reaches ", " of pipe"],
+  "Weighted harm": ["a weighted mix of these harms is ", ""],
   "Scenarios missed": ["the share of contaminations missed is ", ""],
   "Scenarios not covered": ["the share of contaminations not caught in time is ", ""],
 };
@@ -34,19 +38,26 @@ export function answer(study: Study, plan: Plan): Child {
       "h1",
       {},
       cut > 0
-        ? `${counted(ids.length, "sensor")} ${verb("cut")} the ${quantity} by ${percent(cut)}`
+        ? `${counted(ids.length, "sensor")} ${verb("cut")} ${partsOfMix(plan) ?? `the ${quantity} by ${percent(cut)}`}`
         : `${counted(ids.length, "sensor")}: no reduction in the ${quantity}`,
     ),
     h(
       "p",
       { class: "lead" },
-      ids.length === 0
-        ? "With no sensors"
-        : [`With ${ids.length === 1 ? "a sensor" : "sensors"} at `, h("strong", {}, listed(ids, mostNamed))],
+      ids.length === 0 || ids.length > mostInSentence
+        ? `With ${ids.length === 0 ? "no" : "these"} sensors`
+        : [`With ${ids.length === 1 ? "a sensor" : "sensors"} at `, h("strong", {}, ids.join(", "))],
       `, ${before}`,
       h("strong", {}, units.show(value)),
       `${after} ${when}, against ${units.show(without)} with no sensors. ${proof}`,
     ),
+    ids.length > mostInSentence &&
+      h(
+        "ul",
+        { class: "chips", "aria-label": "The sensors' nodes" },
+        ids.slice(0, mostNamed).map((id) => h("li", {}, id)),
+        ids.length > mostNamed && h("li", {}, `and ${ids.length - mostNamed} more`),
+      ),
     h(
       "dl",
       { class: "tiles" },
@@ -56,8 +67,24 @@ export function answer(study: Study, plan: Plan): Child {
       nearness,
     ),
     warningCount > 0 &&
-      h("p", { class: "caution" }, `Read the ${counted(warningCount, "warning")} at the end before relying on this.`),
+      h(
+        "p",
+        { class: "caution" },
+        `Read the ${warningCount > 1 ? `${warningCount} warnings` : "warning"} at the end before relying on this.`,
+      ),
   ];
+}
+
+// A board knows what people and hours are, and not what a weighted sum is.
+function partsOfMix({ measure, score }: Plan): string | undefined {
+  const { expected, noSensors } = score;
+  if (measure.terms.length < 2 || measure.credit !== undefined || !expected || !noSensors) return undefined;
+  const parts = measure.terms.map(({ objective }) => {
+    const of = harms.find(([kind]) => kind === objective)?.[1];
+    const cut = of ? 1 - of(expected)! / of(noSensors)! : score.detectionLikelihood;
+    return `the ${unitsOf(objective, false).quantity.toLowerCase()} by ${percent(cut || 0)}`;
+  });
+  return new Intl.ListFormat("en-GB").format(parts);
 }
 
 const tile = (term: string, figure: string, note: string) =>
@@ -66,14 +93,18 @@ const tile = (term: string, figure: string, note: string) =>
 function quality(plan: Plan, units: Units): [Child, string] {
   const { value, without, bound } = outcomeOf(plan);
   if (bound === undefined) return [undefined, ""];
+  const { constraints: rules, workOrder } = plan.placement ?? {};
+  const lists = rules ? [rules.fixedIds, rules.forbiddenIds, rules.groups, rules.caps] : [];
+  const limited = workOrder || rules?.budget !== undefined || lists.some((list) => list.length > 0);
+  const within = limited ? " within the limits that were set" : "";
   const term = "Share of the best possible";
   if (value - bound <= 1e-4 * value) {
-    return [tile(term, "100%", "proven optimal"), "This is proven to be the best possible placement."];
+    return [tile(term, "100%", "proven optimal"), `This is proven to be the best possible placement${within}.`];
   }
   // Rounded down, as it is a guarantee.
   const share = `${Math.floor((1000 * (without - value)) / (without - bound)) / 10}%`;
   return [
     tile(term, `≥ ${share}`, `none can get below ${units.show(bound)}`),
-    `These sensors are proven to give at least ${share} of the best possible reduction.`,
+    `These sensors are proven to give at least ${share} of the best possible reduction${within}.`,
   ];
 }

@@ -32,7 +32,7 @@ export function sensors(study: Study, plan: Plan, link: Linker): Child {
 const bar = (share: number) =>
   h("span", { class: "bar" }, h("span", {}, h("span", { style: `width:${Math.max(0, share) * 100}%` })), percent(share));
 
-const harms: [Objective, (means: HarmMeans) => number | undefined][] = [
+export const harms: [Objective, (means: HarmMeans) => number | undefined][] = [
   ["OBJECTIVE_POPULATION", (means) => means.population],
   ["OBJECTIVE_VOLUME", (means) => means.volumeLitres],
   ["OBJECTIVE_TIME", (means) => means.timeMinutes],
