@@ -28,7 +28,7 @@ internal static class CommandLine
     {
         var root = new RootCommand("Finds where to put contaminant sensors in a water network, and proves how good the answer is.")
         {
-            new PlaceCommand(), new EvaluateCommand(), new CompareCommand(), new ParetoCommand(), new DemoCommand(),
+            new PlaceCommand(), new EvaluateCommand(), new CompareCommand(), new ParetoCommand(), new RobustCommand(), new DemoCommand(),
             new CheckCommand(), new SimulateCommand(), new TraceCommand(), new HydraulicsCommand(), new SetsCommand(), new ExportCommand(),
             new Scada.LocateCommand(), new Scada.DeploymentsCommand(), new Scada.IncidentsCommand(), new Scada.DrillCommand(),
             new ServeCommand(),

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Grpc.Core;
 using Plumewatch.Cli.Options;
 using Plumewatch.Cli.Output;
 using Plumewatch.Cli.Reports;
@@ -30,8 +29,9 @@ internal sealed class PlaceCommand : Verb
     {
         (PlaceSensorsRequest request, ScenarioSet set) = await SearchOptions.OpenAsync(session, input, MeasureOptions.Read(session), defaultCount);
         Holdout.Check(session, set);
-        Placement placement = await SearchAsync(session, request, set);
-        session.Terminal.Warn(placement.Warnings);
+        Units units = Units.Of(request.Measure, set);
+        using var search = session.Backend.Optimizer.PlaceSensors(request, cancellationToken: session.Cancellation);
+        Placement placement = await SearchWatcher.FollowAsync(session, search.ResponseStream, request.SensorCount, units);
 
         var scoring = new EvaluatePlacementRequest
         {
@@ -54,7 +54,6 @@ internal sealed class PlaceCommand : Verb
             session.Terminal.Json(json);
             return;
         }
-        Units units = Units.Of(placement.Measure, set);
         PlacementText.Print(session.Terminal, placement, set);
         if (baselines is not null)
         {
@@ -88,51 +87,4 @@ internal sealed class PlaceCommand : Verb
                 Seed = search.Seed,
             },
             cancellationToken: session.Cancellation);
-
-    private static async Task<Placement> SearchAsync(Session session, PlaceSensorsRequest request, ScenarioSet set)
-    {
-        Units units = Units.Of(request.Measure, set);
-        using var call = session.Backend.Optimizer.PlaceSensors(request, cancellationToken: session.Cancellation);
-        (Placement? placement, SearchProgress? latest, int chosen) = (null, null, 0);
-        try
-        {
-            await session.Terminal.ProgressAsync("Weighing every site", async show =>
-            {
-                await foreach (PlaceSensorsResponse news in call.ResponseStream.ReadAllAsync(session.Cancellation))
-                {
-                    (placement, latest) = (news.Placement, news.Progress ?? latest);
-                    if (news.Step is { } step)
-                        show($"Sensor {++chosen}: {step.SensorId}", request.SensorCount > chosen ? (double)chosen / request.SensorCount : null);
-                    else if (news.Progress is { } at)
-                        show($"Searching ({at.Phase}): best {units.Show(at.ObjectiveValue)}, bound {units.Show(at.LowerBound)}", null);
-                }
-            });
-            return placement!;
-        }
-        catch (Exception) when (session.Cancellation.IsCancellationRequested && latest is not null)
-        {
-            PrintCancelled(session, latest, set, units);
-            throw;
-        }
-    }
-
-    private static void PrintCancelled(Session session, SearchProgress best, ScenarioSet set, Units units)
-    {
-        if (!session.Json)
-        {
-            session.Terminal.Line($"Best so far: {string.Join(',', best.SensorIds)}");
-            session.Terminal.Line($"{units.Heading}: {units.Show(best.ObjectiveValue)}. Lower bound: {units.Show(best.LowerBound)}.");
-            return;
-        }
-        JsonObject json = ToJson(new Placement
-        {
-            Steps = { best.SensorIds.Select(id => new PlacementStep { SensorId = id }) },
-            ObjectiveValue = best.ObjectiveValue,
-            LowerBound = best.LowerBound,
-            Gap = best.ObjectiveValue > 0 ? 1 - best.LowerBound / best.ObjectiveValue : 0,
-            StopReason = StopReason.Cancelled,
-        }, set);
-        string[] known = ["sensors", "scenarioCount", "objectiveValue", "lowerBound", "gap", "stopReason", "warnings"];
-        session.Terminal.Json(new JsonObject(known.Select(key => KeyValuePair.Create(key, json[key]?.DeepClone()))));
-    }
 }

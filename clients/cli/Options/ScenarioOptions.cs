@@ -51,6 +51,9 @@ internal static class ScenarioOptions
     /// <summary>Those that matter to a single plume.</summary>
     public static IEnumerable<Option> OfOnePlume => [Case, Scenarios, Type, Strength, Injection, Decay, Threshold, Horizon, ReadingStep, Strict];
 
+    /// <summary>Those that matter without any simulated plume.</summary>
+    public static IEnumerable<Option> OfNodes => [Sources, Weights, Population, Use, Seed];
+
     public static IEnumerable<Option> All =>
     [
         .. OfOnePlume, Sources, FirstStart, StartWindow, StartStep, Sample, Seed, Weights,

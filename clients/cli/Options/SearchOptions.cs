@@ -47,7 +47,10 @@ internal static class SearchOptions
     public static IEnumerable<Option> OfUncertainty => [Uncertainty, Intervals];
 
     /// <summary>Those that any search takes.</summary>
-    public static IEnumerable<Option> Common => [Sensors, How, TimeLimit, Gap, Candidates, Fix, Forbid, Locations, AtLeast, AtMost, Costs, Budget, Caps];
+    public static IEnumerable<Option> Basic => [Sensors, How, TimeLimit, Gap, Candidates, Fix, Forbid, Locations, AtLeast, AtMost, Costs, Budget];
+
+    /// <summary>Those that any search over scenarios takes.</summary>
+    public static IEnumerable<Option> Common => [.. Basic, Caps];
 
     public static IEnumerable<Option> All => [.. Common, Over, MeasureOptions.Tail, Target, .. OfUncertainty, .. RedeploymentOptions.All];
 
@@ -55,9 +58,23 @@ internal static class SearchOptions
     /// <param name="defaultCount">The number of sensors when nothing says how many; null makes that an error.</param>
     public static async Task<(PlaceSensorsRequest Request, ScenarioSet Set)> OpenAsync(Session session, string input, Measure measure, int? defaultCount = null)
     {
+        PlaceSensorsRequest request = Read(session, defaultCount);
+        request.Measure = measure;
+        foreach (string cap in session.Get(Caps) ?? [])
+            request.Constraints.Caps.Add(await ReadCapAsync(session, cap));
+
+        ScenarioSet set = await MeasureOptions.OpenAsync(session, input, measure, request.Constraints.Caps.Select(cap => cap.Measure));
+        request.ScenarioSet = set.Name;
+        request.Redeployment = RedeploymentOptions.Read(session, set, session.Get(Budget));
+        ReadSites(session, request, set);
+        return (request, set);
+    }
+
+    /// <summary>All that can be read before the nodes are known.</summary>
+    public static PlaceSensorsRequest Read(Session session, int? defaultCount)
+    {
         var request = new PlaceSensorsRequest
         {
-            Measure = measure,
             Method = session.Get(How) ?? default,
             Statistic = session.Get(Over) ?? default,
             TimeLimit = session.Get(TimeLimit),
@@ -66,22 +83,16 @@ internal static class SearchOptions
             Constraints = new(),
         };
         ReadNumbers(session, request, defaultCount);
-        foreach (string cap in session.Get(Caps) ?? [])
-            request.Constraints.Caps.Add(await ReadCapAsync(session, cap));
-
-        ScenarioSet set = await MeasureOptions.OpenAsync(session, input, measure, request.Constraints.Caps.Select(cap => cap.Measure));
-        request.ScenarioSet = set.Name;
-        request.Redeployment = RedeploymentOptions.Read(session, set, session.Get(Budget));
-        if (session.Get(Budget) is { } budget && request.Redeployment is not { HasBudget: true })
-            request.Constraints.Budget = budget;
-        ReadSites(session, request, set);
-        return (request, set);
+        return request;
     }
 
-    public static WeightUncertainty? ReadUncertainty(Session session) => !OfUncertainty.Any(session.Has) ? null : new()
+    public static WeightUncertainty? ReadUncertainty(Session session) => ReadUncertainty(session, Uncertainty, Intervals);
+
+    public static WeightUncertainty? ReadUncertainty(Session session, Option<double?> share, Option<string?> file) =>
+        !session.Has(share) && !session.Has(file) ? null : new()
     {
-        Proportion = session.Get(Uncertainty) ?? 0,
-        Intervals = { session.Get(Intervals) is { } path ? NodeValues.ReadIntervals(path) : [] },
+        Proportion = session.Get(share) ?? 0,
+        Intervals = { session.Get(file) is { } path ? NodeValues.ReadIntervals(path) : [] },
     };
 
     // What can be refused before a long simulation is refused here.
@@ -114,8 +125,10 @@ internal static class SearchOptions
         return cap;
     }
 
-    private static void ReadSites(Session session, PlaceSensorsRequest request, ScenarioSet set)
+    public static void ReadSites(Session session, PlaceSensorsRequest request, ScenarioSet set)
     {
+        if (session.Get(Budget) is { } budget && request.Redeployment is not { HasBudget: true })
+            request.Constraints.Budget = budget;
         Constraints constraints = request.Constraints;
         request.CandidateIds.Add(IdList.Read(session, Candidates, set));
         constraints.FixedIds.Add(IdList.Read(session, Fix, set));

@@ -6,11 +6,14 @@ namespace Plumewatch.Cli.Output;
 /// <summary>A placement for people to read.</summary>
 internal static class PlacementText
 {
-    public static void Print(Terminal terminal, Placement placement, ScenarioSet set)
+    public static void Print(Terminal terminal, Placement placement, ScenarioSet set) =>
+        Print(terminal, placement, set, Of(placement.Measure, set), Counted(set.ScenarioCount, "scenario"));
+
+    /// <param name="over">What the objective is taken over.</param>
+    public static void Print(Terminal terminal, Placement placement, ScenarioSet set, Units units, string over)
     {
-        Units units = Of(placement.Measure, set);
         bool models = placement.Measure.SensorModels.Count > 1;
-        terminal.Line($"{Counted(placement.Steps.Count, "sensor")} for {set.DisplayName}, over {Counted(set.ScenarioCount, "scenario")}");
+        terminal.Line($"{Counted(placement.Steps.Count, "sensor")} for {set.DisplayName}, over {over}");
         terminal.Line();
         terminal.Table(
             ["#>", "Sensor", $"{units.Heading}, {StatisticOf(placement)}>", "Reduction>"],
@@ -68,12 +71,14 @@ internal static class PlacementText
     {
         List<string[]> rows = [["This placement", units.Show(robustness.NominalValue), units.Show(robustness.WorstCaseValue)]];
         if (robustness.NominalOptimumIds.Count > 0)
-            rows.Add(["Best for the given weights", units.Show(robustness.NominalOptimumValue), units.Show(robustness.NominalOptimumWorstCaseValue)]);
-        terminal.Table([units.Heading, "Given weights>", "Worst weights>"], rows);
+            rows.Add(["Best for the given values", units.Show(robustness.NominalOptimumValue), units.Show(robustness.NominalOptimumWorstCaseValue)]);
+        terminal.Table([units.Heading, "As given>", "At worst>"], rows);
+        if (robustness.Permanent)
+            terminal.Line("Each weight multiplies an outcome of 0 or 1, so the best placement for the given weights is also the most robust.");
         if (rows.Count > 1)
         {
-            terminal.Line($"Robustness costs {units.Show(robustness.NominalValue - robustness.NominalOptimumValue)} under the given weights, and saves "
-                + $"{units.Show(robustness.NominalOptimumWorstCaseValue - robustness.WorstCaseValue)} under the worst.");
+            terminal.Line($"Robustness costs {units.Show(robustness.NominalValue - robustness.NominalOptimumValue)} as things are given, and saves "
+                + $"{units.Show(robustness.NominalOptimumWorstCaseValue - robustness.WorstCaseValue)} at worst.");
             terminal.Line();
         }
         terminal.Table(
@@ -95,7 +100,7 @@ internal static class PlacementText
     {
         Statistic.Worst => "worst case",
         Statistic.Cvar => $"mean of the worst {placement.Tail * 100:0.###}%",
-        _ => placement.Robustness is null ? "mean" : "mean under the worst weights",
+        _ => placement.Robustness is null ? "mean" : "mean at its worst",
     };
 
     private static void Print(Terminal terminal, WorkOrder order, Units units)

@@ -40,9 +40,6 @@ public interface IPenaltyOracle : IDisposable
     /// <param name="groupCount">The most groups; 0 for one to each source.</param>
     Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates);
 
-    /// <summary>The same penalty, in a conversation of its own.</summary>
-    IPenaltyOracle Reopen();
-
     /// <summary>Each penalty less <paramref name="over"/> where it is above <paramref name="beyond"/>, else 0.</summary>
     IPenaltyOracle Excess(double over, double beyond);
 

@@ -31,21 +31,16 @@ public sealed record PlacementSolver(Method Method, double GapTolerance, int See
     public Solution Solve(Problem problem, SearchClock clock)
     {
         RequireMeaning(problem);
-        var search = new Search(problem, clock, GapTolerance, Observer) { Ceiling = () => Ceiling };
+        var search = new Search(problem, clock, GapTolerance) { Ceiling = () => Ceiling, Observer = Observer };
         var bounds = new GreedyBounds();
-        StopReason reason = StopReason.Finished;
-        try
+        StopReason reason = search.Run(() =>
         {
             bounds = Greedy.Start(search, Kept);
             foreach (int[] known in Known)
                 search.Offer(known);
             Improve(search, bounds);
-        }
-        catch (SearchStoppedException)
-        {
-            reason = clock.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
-        }
-        return new Solution(search.HasPlacement ? search.Best : null, search.BestValue, search.LowerBound, search.IsProven ? StopReason.Proven : reason, bounds);
+        });
+        return new Solution(search.HasPlacement ? search.Best : null, search.BestValue, search.LowerBound, reason, bounds);
     }
 
     private void RequireMeaning(Problem problem)

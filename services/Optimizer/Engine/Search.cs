@@ -3,118 +3,18 @@ using Plumewatch.Optimizer.Engine.Rules;
 
 namespace Plumewatch.Optimizer.Engine;
 
-/// <summary>A limit on the mean of a second penalty.</summary>
-public sealed record Cap(string Name, IPenaltyOracle Oracle, double Most)
-{
-    /// <summary>By how much of the limit a placement is over it.</summary>
-    public double Violation(IReadOnlyList<int> placement) =>
-        Math.Max(0, Oracle.Value(placement) - Most * (1 + 1e-7)) / Math.Max(Most, 1e-6 * Oracle.NoSensorValue + double.Epsilon);
-}
-
 /// <summary>What to minimise, and over which placements.</summary>
 public sealed record Problem(Criterion Criterion, PlacementRules Rules, IReadOnlyList<Cap> Caps);
 
-/// <summary>How good a placement is: first by how far it is over the caps, then by its objective.</summary>
-public readonly record struct Standing(double Violation, double Value)
+/// <summary>A search over the scenarios of a set.</summary>
+public sealed class Search : Incumbent
 {
-    public static Standing None => new(double.PositiveInfinity, double.PositiveInfinity);
+    public Search(Problem problem, SearchClock clock, double gapTolerance) : base(problem.Criterion.Value, problem.Rules, clock, gapTolerance) =>
+        (Criterion, Caps) = (problem.Criterion, problem.Caps);
 
-    public bool Beats(Standing other) => Violation != other.Violation ? Violation < other.Violation : Value < other.Value;
-}
-
-public interface ISearchObserver
-{
-    /// <summary>The first greedy pass has chosen the last sensor of this placement.</summary>
-    void Chose(IReadOnlyList<int> placement, double value);
-
-    /// <summary>The phase, the best placement or the bound has changed.</summary>
-    void Changed(Search search);
-}
-
-/// <summary>The state that the methods of one search share: the best placement so far, and the best bound.</summary>
-public sealed class Search(Problem problem, SearchClock clock, double gapTolerance, ISearchObserver? observer = null)
-{
-    private Standing _standing = Standing.None;
-    private double _bound;
-
-    public Problem Problem => problem;
-
-    public PlacementRules Rules => problem.Rules;
-
-    public Criterion Criterion => problem.Criterion;
-
-    public SearchClock Clock => clock;
-
-    public double GapTolerance => gapTolerance;
-
-    public ISearchObserver? Observer => observer;
-
-    /// <summary>Placements at or above this value are of no use to the caller.</summary>
-    public Func<double> Ceiling { get; init; } = () => double.PositiveInfinity;
-
-    /// <summary>Keeps the rules. It is over a cap while <see cref="HasPlacement"/> is false.</summary>
-    public int[] Best { get; private set; } = [];
-
-    public bool HasPlacement => _standing.Violation == 0;
-
-    public double BestValue => HasPlacement ? _standing.Value : double.PositiveInfinity;
-
-    public double LowerBound => Math.Min(_bound, BestValue);
-
-    public string Phase { get; private set; } = "";
-
-    /// <summary>A part of the search whose bound reaches this holds nothing worth finding.</summary>
-    /// <remarks>With no placement yet, that is anything worse than no sensors, which no placement is.</remarks>
-    public double Cutoff => Math.Min(Ceiling(), HasPlacement
-        ? BestValue * (1 - gapTolerance) - 1e-10 * Criterion.NoSensorValue
-        : Criterion.NoSensorValue * 1.01 + 1e-3);
-
-    public bool IsProven => _bound >= Cutoff;
-
-    public void Begin(string phase)
-    {
-        Phase = phase;
-        observer?.Changed(this);
-    }
-
-    /// <summary>Scores a placement, and keeps it when it is the best so far.</summary>
-    public Standing Offer(IReadOnlyList<int> placement)
-    {
-        if (!Rules.Allows(placement))
-            return Standing.None;
-        var standing = new Standing(problem.Caps.Sum(cap => cap.Violation(placement)), Criterion.Value(placement));
-        if (standing.Beats(_standing))
-        {
-            (Best, _standing) = ([.. placement], standing);
-            observer?.Changed(this);
-        }
-        return standing;
-    }
-
-    public void RaiseBound(double bound)
-    {
-        if (!(bound > _bound))
-            return;
-        _bound = bound;
-        observer?.Changed(this);
-    }
+    public Criterion Criterion { get; }
 
     /// <summary>A search for the least mean of another penalty under the same rules, whose finds are offered to this one.</summary>
-    public Search Subproblem(IPenaltyOracle oracle, Func<double> ceiling, double tolerance) =>
-        new(problem with { Criterion = new MeanPenalty(oracle) }, clock, tolerance, new Forwarder(this)) { Ceiling = ceiling };
-
-    private sealed class Forwarder(Search parent) : ISearchObserver
-    {
-        private int[]? _offered;
-
-        public void Chose(IReadOnlyList<int> placement, double value)
-        {
-        }
-
-        public void Changed(Search search)
-        {
-            if (search.HasPlacement && search.Best != _offered)
-                parent.Offer(_offered = search.Best);
-        }
-    }
+    public Search Subproblem(IPenaltyOracle oracle, Func<double> ceiling, double tolerance, Func<double, double>? boundOf = null) =>
+        new(new Problem(new MeanPenalty(oracle), Rules, Caps), Clock, tolerance) { Ceiling = ceiling, Observer = Follow(boundOf) };
 }

@@ -17,7 +17,7 @@ public sealed class UncertaintySet
                 $"The uncertainty set of the {what} is empty: their intervals add up to between {100 * least / total:0.##}% and "
                 + $"{100 * most / total:0.##}% of their known total.", field);
         }
-        Spare = Math.Clamp(total, least, most) - least;
+        (Spare, Width) = (Math.Clamp(total, least, most) - least, most - least);
     }
 
     public IReadOnlyList<double> Low { get; }
@@ -28,6 +28,9 @@ public sealed class UncertaintySet
 
     /// <summary>What is left to share out when every number is at its least.</summary>
     public double Spare { get; }
+
+    /// <summary>The widths of the intervals together.</summary>
+    public double Width { get; }
 
     /// <summary>Each number within a share of its central value.</summary>
     public static UncertaintySet Around(double[] central, double proportion, string what, string field) => new(
@@ -48,4 +51,34 @@ public sealed class UncertaintySet
     }
 
     public double WorstValue(IReadOnlyList<double> outcomes) => Worst(outcomes).Select((number, i) => number * outcomes[i]).Sum();
+
+    /// <summary>The parts of the set on either side of a value of one number, leaving out a part that is empty.</summary>
+    internal IEnumerable<UncertaintySet> Split(int index, double at)
+    {
+        double width = High[index] - Low[index];
+        at = Math.Clamp(at, Low[index] + 0.05 * width, High[index] - 0.05 * width);
+        if (at - Low[index] <= Spare)
+            yield return With([.. Low.Select((low, i) => i == index ? at : low)], [.. High]);
+        if (Width - (High[index] - at) >= Spare)
+            yield return With([.. Low], [.. High.Select((high, i) => i == index ? at : high)]);
+    }
+
+    /// <summary>Pins the numbers that <see cref="Worst"/> puts at the same end for all outcomes within these ranges.</summary>
+    internal UncertaintySet Settled(double[] leastOutcomes, double[] mostOutcomes)
+    {
+        // The outcome at which the spare runs out, which lies between those of the two extremes.
+        double Threshold(double[] outcomes)
+        {
+            double spare = Spare;
+            return Enumerable.Range(0, outcomes.Length).Where(i => High[i] > Low[i]).OrderByDescending(i => outcomes[i])
+                .SkipWhile(i => (spare -= High[i] - Low[i]) > 0).Select(i => outcomes[i]).FirstOrDefault();
+        }
+
+        (double lowest, double highest) = (Threshold(leastOutcomes), Threshold(mostOutcomes));
+        return With(
+            [.. Low.Select((low, i) => leastOutcomes[i] > highest * (1 + 1e-9) ? High[i] : low)],
+            [.. High.Select((high, i) => mostOutcomes[i] < lowest * (1 - 1e-9) ? Low[i] : high)]);
+    }
+
+    private UncertaintySet With(double[] low, double[] high) => new(low, high, Total, "numbers", "");
 }

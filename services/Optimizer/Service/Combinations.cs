@@ -12,14 +12,12 @@ internal static class Combinations
         request.Method.Defined("method");
         bool tail = request.Statistic.Defined("statistic") is Statistic.Worst or Statistic.Cvar;
         Measure measure = request.Measure ?? new();
-        bool fallible = measure.SiteReliabilities.Values.Any(reliability => reliability < 1)
-            || measure.SensorModels.Any(model => model is { HasReliability: true, Reliability: < 1 });
         Redeployment? work = request.Redeployment;
 
         RequireOptimisable(set);
         Refuse(!request.HasSensorCount && !request.HasTarget && request.Constraints is not { HasBudget: true } && work is null, "sensor_count",
             "Say how many sensors to place, or give a budget, a target or existing sensors.");
-        Refuse(tail && fallible, "statistic",
+        Refuse(tail && Measures.HasFallibleSensors(measure), "statistic",
             "The worst case and CVaR cannot be combined with sensors that fail: the worst case is then that they all do.");
         Refuse(tail && request.WeightUncertainty is not null, "weight_uncertainty",
             "Weight uncertainty is the worst case of the mean, so it cannot be combined with the statistic worst or CVaR.");

@@ -3,13 +3,21 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Optimizer;
 
-public sealed class OptimizerRpc(Placer placer, Comparer comparer, BaselineScorer baselines) : OptimizerService.OptimizerServiceBase
+public sealed class OptimizerRpc(Placer placer, FlowPatternPlacer onFlowPatterns, Comparer comparer, BaselineScorer baselines)
+    : OptimizerService.OptimizerServiceBase
 {
     public override async Task PlaceSensors(
         PlaceSensorsRequest request, IServerStreamWriter<PlaceSensorsResponse> responseStream, ServerCallContext context)
     {
         Placement placement = await OnOwnThread(() =>
             placer.Place(request, Placer.ClockFor(request, context.CancellationToken), Reporter(responseStream, context)));
+        await responseStream.WriteAsync(new() { Placement = placement }, context.CancellationToken);
+    }
+
+    public override async Task PlaceOnFlowPatterns(
+        PlaceOnFlowPatternsRequest request, IServerStreamWriter<PlaceSensorsResponse> responseStream, ServerCallContext context)
+    {
+        Placement placement = await OnOwnThread(() => onFlowPatterns.Place(request, Reporter(responseStream, context), context.CancellationToken));
         await responseStream.WriteAsync(new() { Placement = placement }, context.CancellationToken);
     }
 

@@ -12,8 +12,6 @@ namespace Plumewatch.Optimizer;
 /// <summary>One PlaceSensors request, checked and opened, on its way to a placement.</summary>
 internal sealed class PlacementRun : IDisposable
 {
-    private const double DefaultGapTolerance = 1e-5;
-
     private readonly PlaceSensorsRequest _request;
     private readonly ScenarioSet _set;
     private readonly NodeIndex _nodes;
@@ -37,7 +35,7 @@ internal sealed class PlacementRun : IDisposable
         var problem = new Problem(OpenCriterion(), rules, [.. (_request.Constraints?.Caps ?? []).Select(OpenCap)]);
         var solver = new PlacementSolver(
             (Method)_request.Method,
-            _request.HasGapTolerance ? Math.Max(_request.GapTolerance.InRange(0, 1, "gap_tolerance"), 1e-6) : DefaultGapTolerance,
+            Measures.Tolerance(_request),
             _request.Seed,
             report is null ? null : new ProgressReporter(_set.NodeIds, report));
 
@@ -74,7 +72,7 @@ internal sealed class PlacementRun : IDisposable
         {
             Statistic.Worst => new WorstPenalty(oracle),
             Statistic.Cvar => new TailMean(oracle, RequestChecks.Tail(_request.HasTail, _request.Tail)),
-            _ => _request.WeightUncertainty is { } uncertainty ? UncertainWeights.Criterion(oracle, uncertainty) : new MeanPenalty(oracle),
+            _ => _request.WeightUncertainty is { } uncertainty ? UncertainWeights.Criterion(oracle, uncertainty, _set, _request.Measure) : new MeanPenalty(oracle),
         };
     }
 

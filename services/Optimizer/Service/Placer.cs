@@ -65,7 +65,7 @@ public sealed class Placer(ScenarioStoreService.ScenarioStoreServiceClient store
             LowerBound = bound,
             Gap = Measures.Gap(value, bound),
             Robustness = request.WeightUncertainty is { } uncertainty
-                ? UncertainWeights.Describe(UncertainWeights.Criterion(oracle, uncertainty), sensors)
+                ? UncertainWeights.Describe(UncertainWeights.Criterion(oracle, uncertainty, set, request.Measure), sensors)
                 : null,
         };
     }

@@ -13,7 +13,7 @@ internal sealed class ProgressReporter(IList<string> nodeIds, Action<PlaceSensor
     public void Chose(IReadOnlyList<int> placement, double value) =>
         report(new() { Step = new() { SensorId = IdOf(placement[^1]), SensorModel = placement[^1] / nodeIds.Count, ObjectiveValue = value } });
 
-    public void Changed(Search search)
+    public void Changed(Incumbent search)
     {
         var now = (search.Phase, search.BestValue, search.LowerBound > 0);
         if (!search.HasPlacement || (now == _last && _sinceLast.ElapsedMilliseconds < 200))

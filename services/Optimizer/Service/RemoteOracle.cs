@@ -75,8 +75,6 @@ internal sealed class RemoteOracle : IPenaltyOracle
         return [.. Ask(new() { Cuts = question }).Cuts.Cuts.Select(cut => new Cut(cut.Constant, [.. cut.Sensors], [.. cut.Coefficients]))];
     }
 
-    public IPenaltyOracle Reopen() => new RemoteOracle(_evaluation, _open);
-
     public IPenaltyOracle Excess(double over, double beyond) => With(new(_open) { Excess = new() { Over = over, Beyond = beyond } });
 
     public IPenaltyOracle CountAbove(double level) => With(new(_open) { CountAbove = level });

@@ -11,7 +11,7 @@ internal static class UncertainWeights
 {
     private const string Field = "weight_uncertainty";
 
-    public static RobustMean Criterion(IPenaltyOracle oracle, WeightUncertainty uncertainty)
+    public static RobustMean Criterion(IPenaltyOracle oracle, WeightUncertainty uncertainty, ScenarioSet set, Measure? measure)
     {
         SourceOutcome[] sources = oracle.Sources([]);
         double proportion = uncertainty.Proportion.InRange(0, 1, Field + ".proportion");
@@ -21,8 +21,7 @@ internal static class UncertainWeights
         ILookup<string, int> byId = sources.Index().ToLookup(source => source.Item.Id, source => source.Index);
         foreach ((string id, Interval interval) in uncertainty.Intervals)
         {
-            string field = $"{Field}.intervals['{id}']";
-            interval.High.InRange(interval.Low.NotNegative(field + ".low"), RequestChecks.Largest, field + ".high");
+            string field = Check(interval, Field, id);
             if (!byId.Contains(id))
                 throw new NotFoundException($"No scenario has the source '{id}'.{NearMatches.Hint(id, byId.Select(source => source.Key))}", field);
             foreach (int i in byId[id])
@@ -33,7 +32,20 @@ internal static class UncertainWeights
                 (low[i], high[i]) = (interval.Low * perWeight, interval.High * perWeight);
             }
         }
-        return new RobustMean(oracle, nominal, new UncertaintySet(low, high, nominal.Sum(), "weights", Field));
+        bool zeroOrOne = sources.Length == set.ScenarioCount && !Measures.HasFallibleSensors(measure)
+            && measure is { HasCredit: true } or { Terms: [{ Objective: Objective.Detection }] };
+        return new RobustMean(oracle, nominal, new UncertaintySet(low, high, nominal.Sum(), "weights", Field))
+        {
+            PermanentProportion = zeroOrOne && uncertainty.Intervals.Count == 0 ? proportion : null,
+        };
+    }
+
+    /// <returns>The interval's field.</returns>
+    public static string Check(Interval interval, string parent, string id)
+    {
+        string field = $"{parent}.intervals['{id}']";
+        interval.High.InRange(interval.Low.NotNegative(field + ".low"), RequestChecks.Largest, field + ".high");
+        return field;
     }
 
     public static Robustness Describe(RobustMean criterion, int[] sensors)
@@ -44,6 +56,7 @@ internal static class UncertainWeights
         {
             NominalValue = criterion.Oracle.Value(sensors),
             WorstCaseValue = criterion.Value(sensors),
+            Permanent = criterion.PermanentProportion is not null,
             WorstWeights =
             {
                 sources.Zip(worst, (source, probability) => new SourceWeight

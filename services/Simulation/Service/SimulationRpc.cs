@@ -38,7 +38,11 @@ public sealed class SimulationRpc(Settings settings, ScenarioStoreService.Scenar
     public override async Task<NetworkDescription> DescribeNetwork(DescribeNetworkRequest request, ServerCallContext context)
     {
         var study = new Study(await Model.LoadAsync(store, request.Network, context.CancellationToken), request.Spec);
-        return NetworkMessages.Description(study.Solve(context.CancellationToken).Flows, study.Harm);
+        int patternCount = request.FlowPatternCount.InRange(0, 96, "flow_pattern_count");
+        (FlowHistory flows, List<Notice> warnings) = study.Solve(context.CancellationToken);
+        NetworkDescription description = NetworkMessages.Description(flows, study, patternCount);
+        description.Warnings.Add(warnings);
+        return description;
     }
 
     public override async Task<NetworkMap> MapNetwork(MapNetworkRequest request, ServerCallContext context) =>

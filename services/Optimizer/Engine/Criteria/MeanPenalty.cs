@@ -8,5 +8,5 @@ public sealed class MeanPenalty(IPenaltyOracle oracle) : Criterion(oracle)
 
     public override Guide GuideAt(IReadOnlyList<int> placement) => new(Oracle, bound => bound, owned: false);
 
-    public override void Prove(Search search) => BranchAndCut.Run(search, null);
+    public override void Prove(Search search) => BranchAndCut.Run(search, [CutSource.Of(Oracle)]);
 }

@@ -1,4 +1,3 @@
-using Plumewatch.Optimizer.Engine.Criteria;
 using Plumewatch.Optimizer.Engine.Rules;
 using Branches = System.Collections.Immutable.ImmutableSortedDictionary<int, bool>;
 
@@ -15,10 +14,9 @@ internal sealed class BranchAndCut : IDisposable
     private const int AllColumnsUpTo = 300, ColumnsPerPricing = 30;
     private const double Whole = 1e-6;
 
-    private readonly Search _search;
+    private readonly Incumbent _search;
     private readonly PlacementRules _rules;
-    private readonly RobustMean? _robust;
-    private readonly IPenaltyOracle[] _oracles;
+    private readonly CutSource[] _sources;
     private readonly PenaltyGroups[] _penalties;
     private readonly MasterProblem _master;
     private readonly PriorityQueue<Branches, (double Bound, int Age)> _open = new();
@@ -29,31 +27,28 @@ internal sealed class BranchAndCut : IDisposable
     private double _leastPruned = double.PositiveInfinity;
     private int _nodeCount;
 
-    private BranchAndCut(Search search, RobustMean? robust)
+    private BranchAndCut(Incumbent search, IEnumerable<CutSource> objectives)
     {
-        (_search, _rules, _robust, _candidates) = (search, search.Rules, robust, search.Rules.Candidates);
-        _oracles = [search.Criterion.Oracle, .. search.Problem.Caps.Select(cap => cap.Oracle)];
+        (_search, _rules, _candidates) = (search, search.Rules, search.Rules.Candidates);
+        _sources = [.. objectives, .. search.Caps.Select(cap => CutSource.Of(cap.Oracle) with { Most = cap.Most })];
         Cut[][] cuts = CutsAt(new(search.Best.ToDictionary(sensor => sensor, _ => 1.0)), exact: false);
 
-        double Unit(int penalty, double size) => Math.Max(size, 1e-6 * _oracles[penalty].NoSensorValue + 1e-30) / cuts[penalty].Length;
-        double size = Math.Min(search.BestValue, 100 * search.Cutoff);
-        _penalties =
-        [
-            new(cuts[0].Length, Unit(0, Math.Min(size, search.Criterion.NoSensorValue + 1e-3)), null),
-            .. search.Problem.Caps.Select((cap, i) => new PenaltyGroups(cuts[i + 1].Length, Unit(i + 1, cap.Most), cap.Most)),
-        ];
-        _master = new MasterProblem(_rules, _penalties, robust, search.Cutoff);
+        double size = Math.Min(Math.Min(search.BestValue, 100 * search.Cutoff), search.NoSensorValue + 1e-3);
+        _penalties = [.. _sources.Zip(cuts, (source, groups) =>
+            new PenaltyGroups(source, groups.Length, Math.Max(source.Most ?? size, 1e-6 * source.NoSensorValue + 1e-30) / groups.Length))];
+        _master = new MasterProblem(_rules, _penalties, search.Cutoff);
         _master.AddColumns(_candidates.Length <= AllColumnsUpTo ? _candidates : search.Best);
         AddViolated(cuts, null);
     }
 
-    public static void Run(Search search, RobustMean? robust)
+    /// <param name="objectives">The search's objective is the largest of these.</param>
+    public static void Run(Incumbent search, IEnumerable<CutSource> objectives)
     {
         if (search.IsProven)
             return;
         search.Begin("exact");
         search.Clock.Check();
-        using var tree = new BranchAndCut(search, robust);
+        using var tree = new BranchAndCut(search, objectives);
         tree.Explore();
     }
 
@@ -112,17 +107,15 @@ internal sealed class BranchAndCut : IDisposable
 
     private double TrueValue(Cut[][] cuts, Relaxation relaxation)
     {
-        double[][] values = Array.ConvertAll(cuts, groups => Array.ConvertAll(groups, cut => cut.At(relaxation.Point)));
-        if (_penalties.Skip(1).Zip(values.Skip(1)).Any(cap => cap.Second.Sum() > cap.First.Most * (1 + 1e-3)))
-            return double.PositiveInfinity;
-        return _robust?.Probabilities.WorstValue([.. values[0].Select(_robust.PerNominal)]) ?? values[0].Sum();
+        IEnumerable<double> totals = _sources.Zip(cuts, (source, groups) => source.Total(groups.Select(cut => cut.At(relaxation.Point))));
+        return _sources.Zip(totals, (source, total) => source.Most is not { } most ? total : total > most * (1 + 1e-3) ? double.PositiveInfinity : 0).Max();
     }
 
     private Cut[][] CutsAt(SortedDictionary<int, double> point, bool exact)
     {
         int[] sensors = [.. point.Where(part => !exact || part.Value > 0.5).Select(part => part.Key)];
-        return [.. _oracles.Select((oracle, penalty) =>
-            oracle.Cuts(sensors, exact ? [] : [.. point.Values], penalty == 0 && _robust is not null ? 0 : MostGroups, _candidates))];
+        return Array.ConvertAll(_sources, source =>
+            source.Cuts(sensors, exact ? [] : [.. point.Values], source.Uncertainty is null ? MostGroups : 0, _candidates));
     }
 
     private bool AddViolated(Cut[][] cuts, Relaxation? relaxation)

@@ -1,13 +1,11 @@
 using Google.OrTools.LinearSolver;
-using Plumewatch.Optimizer.Engine.Criteria;
 using Plumewatch.Optimizer.Engine.Rules;
 
 namespace Plumewatch.Optimizer.Engine.Exact;
 
 /// <summary>One penalty in the master problem, as a variable for each of its groups.</summary>
 /// <param name="Unit">The size of a typical group's penalty, which the variables count in.</param>
-/// <param name="Most">The cap on their sum; null for the objective.</param>
-internal sealed record PenaltyGroups(int Count, double Unit, double? Most);
+internal sealed record PenaltyGroups(CutSource Source, int Count, double Unit);
 
 /// <param name="Bound">Holds for every placement that keeps the branches, those with sensors outside the problem included.</param>
 /// <param name="Point">The sensors with a fraction above 0.</param>
@@ -20,7 +18,7 @@ internal sealed record Relaxation(
 /// The linear relaxation: a fraction for each sensor, and penalties bounded from below by cuts. Only promising sensors
 /// have a column. Cuts are kept whole, so the duals price the others, and the bound holds for all of them.
 /// </summary>
-internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyGroups> penalties, RobustMean? robust, double ceiling) : IDisposable
+internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyGroups> penalties, double ceiling) : IDisposable
 {
     // Lower limits and caps may be broken at this many times the ceiling, so that the duals exist even then.
     private const double BreachPrice = 1e3;
@@ -142,13 +140,17 @@ internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyG
         _groups = [.. penalties.Select(penalty => _solver.MakeNumVarArray(penalty.Count, 0, double.PositiveInfinity))];
         _limitRows = Array.ConvertAll(_limits, limit =>
             limit.Least > 0 ? Breachable(limit.Least, limit.MostWithSlack, 1) : _solver.MakeConstraint(double.NegativeInfinity, limit.MostWithSlack));
-        for (int penalty = 1; penalty < penalties.Count; penalty++)
+        Variable largest = _solver.MakeNumVar(0, double.PositiveInfinity, "");
+        _solver.Objective().SetCoefficient(largest, 1);
+        foreach ((PenaltyGroups penalty, Variable[] groups) in penalties.Zip(_groups))
         {
-            Constraint cap = Breachable(double.NegativeInfinity, penalties[penalty].Most!.Value * (1 + 1e-6) / penalties[penalty].Unit, -penalties[penalty].Count);
-            foreach (Variable group in _groups[penalty])
-                cap.SetCoefficient(group, 1);
+            Constraint total = penalty.Source.Most is { } most
+                ? Breachable(double.NegativeInfinity, most * (1 + 1e-6) / penalty.Unit, -penalty.Count)
+                : _solver.MakeConstraint(double.NegativeInfinity, 0);
+            if (penalty.Source.Most is null)
+                total.SetCoefficient(largest, -penalties[0].Unit / penalty.Unit);
+            AddTotal(total, penalty.Source, groups);
         }
-        SetObjective();
 
         foreach (CutRow cut in _cuts)
             cut.Row = null;
@@ -157,28 +159,27 @@ internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyG
         _cuts.ForEach(Extract);
     }
 
-    // Under uncertain weights, the dual of the inner maximum: a price for the spare probability, and what each source
+    // Under uncertain weights, the dual of the inner maximum: a price for the spare weight, and what each group
     // has above that price.
-    private void SetObjective()
+    private void AddTotal(Constraint total, CutSource source, Variable[] groups)
     {
-        Objective objective = _solver!.Objective();
-        if (robust is null)
+        if (source.Uncertainty is not { } set)
         {
-            Array.ForEach(_groups[0], group => objective.SetCoefficient(group, 1));
+            Array.ForEach(groups, group => total.SetCoefficient(group, 1));
             return;
         }
-        UncertaintySet set = robust.Probabilities;
-        Variable price = _solver.MakeNumVar(0, double.PositiveInfinity, "");
-        objective.SetCoefficient(price, set.Spare * _groups[0].Length);
-        foreach ((int source, Variable group) in _groups[0].Index())
+        double scale = groups.Length / set.Total;
+        Variable price = _solver!.MakeNumVar(0, double.PositiveInfinity, "");
+        total.SetCoefficient(price, set.Spare * scale);
+        foreach ((int index, Variable group) in groups.Index())
         {
             Variable above = _solver.MakeNumVar(0, double.PositiveInfinity, "");
-            objective.SetCoefficient(group, robust.PerNominal(set.Low[source], source));
-            objective.SetCoefficient(above, robust.PerNominal(set.High[source] - set.Low[source], source));
+            total.SetCoefficient(group, source.PerNominal(set.Low[index], index));
+            total.SetCoefficient(above, source.PerNominal(set.High[index] - set.Low[index], index));
             Constraint row = _solver.MakeConstraint(0, double.PositiveInfinity);
             row.SetCoefficient(above, 1);
             row.SetCoefficient(group, -1);
-            row.SetCoefficient(price, robust.Nominal[source] * _groups[0].Length);
+            row.SetCoefficient(price, source.Nominal[index] * scale);
         }
     }
 

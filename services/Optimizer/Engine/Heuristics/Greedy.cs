@@ -60,7 +60,7 @@ public static class Greedy
         if (rules.Budget is not null)
             search.Offer(new LazyGreedy(mean, rules, clock, kept ?? []) { PerCost = true, Reached = run => Bound(run, mean, rules, bounds) }.Run());
 
-        if (search.Criterion is MeanPenalty && search.Problem.Caps.Count == 0 && rules.Limits().Length == 1 && rules is { Groups: [], HasSeveralModels: false })
+        if (search.Criterion is MeanPenalty && search.Caps.Count == 0 && rules.Limits().Length == 1 && rules is { Groups: [], HasSeveralModels: false })
             bounds.Offline = Guaranteed(search, rules.Budget is null ? Guarantee : Guarantee / 2);
         search.RaiseBound(Math.Max(bounds.Online, bounds.Offline ?? 0));
         return bounds;

@@ -26,11 +26,11 @@ public static class SwapSearch
     {
         search.Clock.Check();
         int[] rest = [.. placement[..place], .. placement[(place + 1)..]], candidates = search.Rules.Candidates;
-        bool exact = search.Criterion is MeanPenalty && search.Problem.Caps.Count == 0;
+        bool exact = search.Criterion is MeanPenalty && search.Caps.Count == 0;
         Func<int, bool> fits = search.Rules.RoomIn(rest);
         Rules.SiteLimit[] unmet = [.. search.Rules.Limits().Where(limit => limit.Usage(rest) < limit.Least)];
 
-        foreach (IPenaltyOracle oracle in search.HasPlacement ? [guide] : search.Problem.Caps.Select(cap => cap.Oracle))
+        foreach (IPenaltyOracle oracle in search.HasPlacement ? [guide] : search.Caps.Select(cap => cap.Oracle))
         {
             double[] gains = oracle.Gains(rest, candidates);
             double toBeat = exact && search.Rules.Budget is null ? gains[Array.BinarySearch(candidates, placement[place])] : 0;

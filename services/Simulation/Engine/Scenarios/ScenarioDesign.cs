@@ -43,19 +43,19 @@ public sealed record ScenarioDesign(ScenarioGrid? Grid, IReadOnlyList<IntrusionP
     /// <summary>The relative likelihood of a source node.</summary>
     public Func<int, double> SourceWeight { get; init; } = _ => 1;
 
+    // A grid's injection is stretched over all of its starts.
+    private IEnumerable<InjectionPattern> Patterns => Grid is null
+        ? Intrusions.SelectMany(intrusion => intrusion.Injections).Distinct()
+        : [Grid.First with { Injection = Grid.First.Injection with { StopSeconds = Grid.First.Injection.StopSeconds + Grid.LastDelaySeconds } }];
+
+    public IEnumerable<int> SourceNodes(FlowHistory flows) => Patterns.SelectMany(pattern => pattern.Sites.In(flows)).Distinct();
+
     /// <summary>The source nodes from which no scenario gets any contaminant into the water.</summary>
     public int[] IdleSources(FlowHistory flows)
     {
-        IEnumerable<InjectionPattern> patterns = Grid is null
-            ? Intrusions.SelectMany(intrusion => intrusion.Injections).Distinct()
-            : [Grid.First with { Injection = Grid.First.Injection with { StopSeconds = Grid.First.Injection.StopSeconds + Grid.LastDelaySeconds } }];
-        HashSet<int> sources = [], dosing = [];
-        foreach (InjectionPattern pattern in patterns)
-        {
-            int[] sites = pattern.Sites.In(flows);
-            sources.UnionWith(sites);
-            dosing.UnionWith([.. sites.Where(node => !dosing.Contains(node) && (pattern.Injection with { Node = node }).EverDoses(flows))]);
-        }
-        return [.. sources.Except(dosing).Order()];
+        HashSet<int> idle = [.. SourceNodes(flows)];
+        foreach (InjectionPattern pattern in Patterns)
+            idle.ExceptWith([.. pattern.Sites.In(flows).Where(node => idle.Contains(node) && (pattern.Injection with { Node = node }).EverDoses(flows))]);
+        return [.. idle.Order()];
     }
 }
