@@ -10,6 +10,14 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
     ["growth"] = ("time and memory on towns ten times apart in size", SimulationBenchmark.Growth),
     ["locating"] = ("[--data FOLDER] [--at IDS] [--events N] MODEL   the true source of unseen events", LocatingBenchmark.Run),
     ["monitoring"] = ("[--data FOLDER] [--at IDS] [--mqtt URL] MODEL   alarm to ranking; readings held", MonitoringBenchmark.Run),
+    ["placing"] = ("[--data FOLDER] [--redis ADDRESS] MODEL   greedy, evaluation and the cache", PlacingBenchmark.Run),
+    ["headline"] = ("--epanet LIBRARY [--every N] [--redis ADDRESS] MODEL   simulation, threads and placing", PlacingBenchmark.Headline),
+    ["sizes"] = ("MODEL   a proof for each objective and each size up to 20", ProofBenchmark.Sizes),
+    ["textbook"] = ("[--sensors N] [--objective O] [--solver S] MODEL   our proof against the p-median MIP", ProofBenchmark.Textbook),
+    ["tails"] = ("FILE.impact FILE.nodemap   proofs for the worst case and CVaR", ProofBenchmark.Tails),
+    ["large"] = ("[--data FOLDER] [--objective O] [--time-limit D] MODEL   how near a proof gets", ProofBenchmark.Large),
+    ["carr"] = ("MODEL   robust placement on flow patterns", ProofBenchmark.Carr),
+    ["xu"] = ("MODEL   incremental placement", ProofBenchmark.Xu),
 };
 
 if (args.Length == 0 || !commands.TryGetValue(args[0], out var command))

@@ -14,7 +14,10 @@ internal static class SimulationBenchmark
     public static int Run(Arguments arguments)
     {
         foreach (string model in arguments.Paths)
-            Simulate(arguments, model, Tool.EmptyStore(arguments.Option("--data")));
+        {
+            using Tool tool = Tool.EmptyStore(arguments.Option("--data"));
+            Simulate(arguments, model, tool);
+        }
         return 0;
     }
 
@@ -90,5 +93,5 @@ internal static class SimulationBenchmark
         return clock.Elapsed.TotalSeconds / count;
     }
 
-    private static Network Read(string model) => InpReader.Read(File.ReadAllBytes(model), model).Require();
+    public static Network Read(string model) => InpReader.Read(File.ReadAllBytes(model), model).Require();
 }
