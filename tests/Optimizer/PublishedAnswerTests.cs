@@ -72,7 +72,7 @@ public sealed class PublishedAnswerTests : IDisposable
         Assert.Equal(1, (double)placed["coveredFraction"]!);
 
         // Example 3 moves v2 to v9 and adds v13 and v16. The paper gives no times for the new district, so these fit its figure.
-        string grown = rows + string.Concat(new[] { "v9", "v13", "v16" }.SelectMany((node, i) => Enumerable.Range(5 + 3 * i, 3).Select(c => $"c{c},{node},4\n")));
+        string grown = rows + string.Concat(((string[])["v9", "v13", "v16"]).SelectMany((node, i) => Enumerable.Range(5 + 3 * i, 3).Select(c => $"c{c},{node},4\n")));
         JsonNode order = (await _workspace.JsonAsync(["place", .. Table("grown", grown, 13), "--existing", "v2,v6", "--move", "1", "--add", "2", "--credit", "10"]))["workOrder"]!;
         Assert.Single(order["keepIds"]!.AsArray());
         Assert.Equal(["v13", "v16", "v9"], order["addIds"]!.AsArray().Append(order["moves"]![0]!["toId"]).Select(id => (string)id!).Order(StringComparer.Ordinal));

@@ -111,7 +111,7 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
     private static Placement Describe(
         RobustPlacement robust, Incumbent search, int[] nominalBest, NodeIndex nodes, FlowPatternResult result, Guess weights, Guess amounts)
     {
-        Assessment best = robust.Assess(search.Best, search.Clock), central = robust.Assess(nominalBest, search.Clock);
+        Appraisal best = robust.Assess(search.Best, search.Clock), central = robust.Assess(nominalBest, search.Clock);
         double value = Math.Min(best.UpperBound, search.BestValue), bound = Measures.Settled(search.LowerBound, value);
         if (best.Ascent is { } ascent)
         {

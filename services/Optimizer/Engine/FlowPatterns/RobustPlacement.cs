@@ -13,7 +13,7 @@ public sealed record Guess(double[] Central, UncertaintySet Set)
 
 /// <param name="Worst">The worst case found. Its value is exact when <paramref name="UpperBound"/> equals it.</param>
 /// <param name="Ascent">With both sides uncertain: what alternating ascent alone found.</param>
-public sealed record Assessment(Exposure Exposure, double Nominal, Realisation Worst, double UpperBound, double? Ascent);
+public sealed record Appraisal(Exposure Exposure, double Nominal, Realisation Worst, double UpperBound, double? Ascent);
 
 /// <summary>Carr's min-max placement: the least harm under the worst attack weights and amounts (people, or 1 for each node).</summary>
 public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amounts, int seed)
@@ -21,7 +21,7 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
     // Counts and not times, so that a result does not depend on the machine.
     private const int MostExactNodes = 2000, MostNodesForExact = 1000, SwapsTried = 6;
 
-    private readonly Dictionary<string, Assessment> _assessed = [];
+    private readonly Dictionary<string, Appraisal> _assessed = [];
 
     public bool IsBilinear => !weights.IsCertain && !amounts.IsCertain;
 
@@ -31,12 +31,12 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
     public double Estimate(IReadOnlyList<int> placement) =>
         new BilinearWorstCase(model.ExposureOf(placement), weights.Set, amounts.Set).AscendFrom(weights.Central).Value;
 
-    public double McCormick(Assessment assessment) => new BilinearWorstCase(assessment.Exposure, weights.Set, amounts.Set).McCormick();
+    public double McCormick(Appraisal appraisal) => new BilinearWorstCase(appraisal.Exposure, weights.Set, amounts.Set).McCormick();
 
-    public Assessment Assess(IReadOnlyList<int> placement, SearchClock clock)
+    public Appraisal Assess(IReadOnlyList<int> placement, SearchClock clock)
     {
         string key = string.Join(' ', placement.Order());
-        if (_assessed.TryGetValue(key, out Assessment? known))
+        if (_assessed.TryGetValue(key, out Appraisal? known))
             return known;
         Exposure exposure = model.ExposureOf(placement);
         var bilinear = new BilinearWorstCase(exposure, weights.Set, amounts.Set);
@@ -47,7 +47,7 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
             : (ascent, ascent.Value);
         if (_assessed.Count == 16)
             _assessed.Clear();
-        return _assessed[key] = new Assessment(exposure, exposure.Value(weights.Central, amounts.Central), worst, bound, IsBilinear ? ascent.Value : null);
+        return _assessed[key] = new Appraisal(exposure, exposure.Value(weights.Central, amounts.Central), worst, bound, IsBilinear ? ascent.Value : null);
     }
 
     /// <summary>The best placement for the central values.</summary>
