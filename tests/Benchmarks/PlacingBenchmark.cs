@@ -48,12 +48,15 @@ internal static class PlacingBenchmark
     {
         await using Backend backend = Backend.Embedded(settings);
         var request = new EvaluatePlacementRequest { ScenarioSet = set, SensorIds = { sensors } };
-        Report.Row($"EvaluatePlacement, 20 sensors, {state}", $"{Seconds(() => backend.Evaluation.EvaluatePlacement(request)) * 1e3:N0} ms");
-        double[] warm = [.. Enumerable.Range(0, 41).Select(_ => Seconds(() => backend.Evaluation.EvaluatePlacement(request))).Order()];
+        Report.Row($"EvaluatePlacement, 20 sensors, {state}",
+            $"{Seconds(() => backend.Evaluation.EvaluatePlacement(request)) * 1e3:N0} ms");
+        double[] warm =
+            [.. Enumerable.Range(0, 41).Select(_ => Seconds(() => backend.Evaluation.EvaluatePlacement(request))).Order()];
         Report.Row("  again, median of 41", $"{warm[20] * 1e3:N1} ms");
 
         IList<string> nodes = (await backend.Store.GetScenarioSetAsync(new() { Name = set })).NodeIds;
-        int[] placed = [.. sensors.Take(10).Select(nodes.IndexOf)], asked = new Random(1).GetItems([.. Enumerable.Range(0, nodes.Count)], 200);
+        int[] placed = [.. sensors.Take(10).Select(nodes.IndexOf)];
+        int[] asked = new Random(1).GetItems([.. Enumerable.Range(0, nodes.Count)], 200);
         using var oracle = new RemoteOracle(backend.Evaluation, set, null);
         foreach (string pass in (string[])[state, "memory warm"])
         {
@@ -61,7 +64,8 @@ internal static class PlacingBenchmark
             double seconds = Seconds(() => Array.ForEach([.. asked.Chunk(50)], batch => oracle.Gains(placed, batch)));
             CacheStatistics after = await backend.Evaluation.GetCacheStatisticsAsync(new());
             double hits = after.MemoryHitCount + after.SharedHitCount - before.MemoryHitCount - before.SharedHitCount;
-            Report.Row($"Gains of 200 sensors from their sets, {pass}", $"{asked.Length / seconds:N0} a second, hit rate {hits / (hits + after.MissCount - before.MissCount):0%}");
+            Report.Row($"Gains of 200 sensors from their sets, {pass}",
+                $"{asked.Length / seconds:N0} a second, hit rate {hits / (hits + after.MissCount - before.MissCount):0%}");
         }
     }
 

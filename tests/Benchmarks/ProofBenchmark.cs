@@ -15,14 +15,21 @@ internal static class ProofBenchmark
         string set = (string)tool.Run("simulate", arguments.Paths[0]).Json["name"]!;
         foreach (string objective in PlacingBenchmark.Objectives)
         {
-            ToolRun[] runs = [.. Enumerable.Range(1, 20).Select(size => tool.Run("place", set, "--sensors", $"{size}", "--objective", objective, "--method", "exact"))];
+            ToolRun[] runs =
+            [
+                .. Enumerable.Range(1, 20).Select(size =>
+                    tool.Run("place", set, "--sensors", $"{size}", "--objective", objective, "--method", "exact")),
+            ];
             double[] seconds = [.. runs.Select(run => run.Seconds).Order()];
-            Report.Row($"{objective}, 1 to 20 sensors", $"median {seconds[10]:0.0} s, slowest {seconds[^1]:0.0} s, largest gap {runs.Max(Gap):0.#e0}");
+            Report.Row($"{objective}, 1 to 20 sensors",
+                $"median {seconds[10]:0.0} s, slowest {seconds[^1]:0.0} s, largest gap {runs.Max(Gap):0.#e0}");
         }
         return 0;
     }
 
-    /// <summary>Ours against the p-median model, with a variable for each scenario and sensor, in a MIP solver of OR-Tools.</summary>
+    /// <summary>
+    /// Ours against the p-median model, with a variable for each scenario and sensor, in a MIP solver of OR-Tools.
+    /// </summary>
     public static int Textbook(Arguments arguments)
     {
         using Tool tool = Tool.On(null);
@@ -33,12 +40,14 @@ internal static class ProofBenchmark
         Report.Row($"Ours: {(double)ours.Json["objectiveValue"]!:G7}, gap {Gap(ours):0.#e0}", ours);
 
         // CBC's LPs are solved by CLP, as ours are. It gets a fixed multiple of our time, and the ratio is then a lower bound.
-        using Solver solver = Solver.CreateSolver(arguments.Option("--solver") ?? "CBC") ?? throw new InputException("OR-Tools has no such solver.");
+        using Solver solver = Solver.CreateSolver(arguments.Option("--solver") ?? "CBC")
+            ?? throw new InputException("OR-Tools has no such solver.");
         BuildMedianModel(solver, prefix + ".impact", int.Parse(size));
         solver.SetTimeLimit((long)(1000 * ours.Seconds * double.Parse(arguments.Option("--patience") ?? "30")));
         var clock = Stopwatch.StartNew();
         bool proven = solver.Solve() == Solver.ResultStatus.OPTIMAL;
-        Report.Row($"Textbook, {solver.NumVariables():N0} variables: {(proven ? $"{solver.Objective().Value():G7}" : "no proof")}", $"{clock.Elapsed.TotalSeconds:N1} s");
+        Report.Row($"Textbook, {solver.NumVariables():N0} variables: "
+            + $"{(proven ? $"{solver.Objective().Value():G7}" : "no proof")}", $"{clock.Elapsed.TotalSeconds:N1} s");
         Report.Row("Times faster", $"{(proven ? "" : "more than ")}{clock.Elapsed.TotalSeconds / ours.Seconds:N0}");
         return 0;
     }
@@ -48,7 +57,8 @@ internal static class ProofBenchmark
     {
         using Tool tool = Tool.On(null);
         foreach (string statistic in (string[])["mean", "worst", "cvar"])
-            Show(statistic, tool.Run("place", arguments.Paths[0], "--nodemap", arguments.Paths[1], "--sensors", "5", "--statistic", statistic, "--method", "exact"));
+            Show(statistic, tool.Run("place", arguments.Paths[0], "--nodemap", arguments.Paths[1], "--sensors", "5",
+                "--statistic", statistic, "--method", "exact"));
         return 0;
     }
 
@@ -56,7 +66,8 @@ internal static class ProofBenchmark
     public static int Carr(Arguments arguments)
     {
         using Tool tool = Tool.On(null);
-        foreach ((string size, string share) in ((string[])["5", "10", "20"]).SelectMany(size => ((string[])["0.1", "0.2", "0.3"]).Select(share => (size, share))))
+        foreach ((string size, string share) in ((string[])["5", "10", "20"]).SelectMany(size =>
+            ((string[])["0.1", "0.2", "0.3"]).Select(share => (size, share))))
         {
             string[] robust = ["robust", arguments.Paths[0], "--sensors", size, "--method", "exact", "--time-limit", "60s"];
             string[] weights = ["--weight-uncertainty", share], people = ["--population-uncertainty", share];
@@ -67,11 +78,14 @@ internal static class ProofBenchmark
         return 0;
     }
 
-    /// <summary>The experiment of Xu et al.: sensors chosen for half of the network are moved and added to for all of it.</summary>
+    /// <summary>
+    /// The experiment of Xu et al.: sensors chosen for half of the network are moved and added to for all of it.
+    /// </summary>
     public static int Xu(Arguments arguments)
     {
         using Tool tool = Tool.On(null);
-        ToolRun simulated = tool.Run("simulate", arguments.Paths[0], "--sample", "4000", "--strength", "1000", "--threshold", "10");
+        ToolRun simulated =
+            tool.Run("simulate", arguments.Paths[0], "--sample", "4000", "--strength", "1000", "--threshold", "10");
         Report.Row("Simulating 4,000 scenarios", simulated);
         string[] place = ["place", (string)simulated.Json["name"]!, "--objective", "time", "--credit", "150"];
         string older = Path.Combine(tool.Data, "older.txt");
@@ -93,17 +107,20 @@ internal static class ProofBenchmark
         using Tool tool = Tool.On(arguments.Option("--data"));
         foreach (string objective in arguments.Option("--objective") is { } one ? [one] : PlacingBenchmark.Objectives)
         {
-            ToolRun run = tool.Run("place", arguments.Paths[0], "--sensors", "20", "--objective", objective, "--time-limit", arguments.Option("--time-limit") ?? "10m");
+            ToolRun run = tool.Run("place", arguments.Paths[0], "--sensors", "20", "--objective", objective, "--time-limit",
+                arguments.Option("--time-limit") ?? "10m");
             double Field(string name) => (double)run.Json[name]!;
             Show(objective, run);
-            Report.Row("  proven share of the best reduction", $"{(Field("noSensorValue") - Field("objectiveValue")) / (Field("noSensorValue") - Field("lowerBound")):0.000%}");
+            Report.Row("  proven share of the best reduction",
+                $"{(Field("noSensorValue") - Field("objectiveValue")) / (Field("noSensorValue") - Field("lowerBound")):0.000%}");
         }
         return 0;
     }
 
     private static double Gap(ToolRun run) => (double)run.Json["gap"]!;
 
-    private static void Show(string what, ToolRun run) => Report.Row($"{what}: {(double)run.Json["objectiveValue"]!:G7}, gap {Gap(run):0.#e0}", run);
+    private static void Show(string what, ToolRun run) =>
+        Report.Row($"{what}: {(double)run.Json["objectiveValue"]!:G7}, gap {Gap(run):0.#e0}", run);
 
     private static void BuildMedianModel(Solver solver, string impactFile, int sensorCount)
     {

@@ -32,13 +32,16 @@ internal static class SimulationBenchmark
         Report.Row("  scenarios per core-second against EPANET", $"{epanet * count / run.CoreSeconds:N0}x");
     }
 
-    /// <summary>One thread against two, on every so-manieth source. The hydraulics, which are serial, are part of the time.</summary>
+    /// <summary>
+    /// One thread against two, on every so-manieth source. The hydraulics, which are serial, are part of the time.
+    /// </summary>
     public static int Threads(Arguments arguments)
     {
         string model = arguments.Paths[0];
         int every = int.Parse(arguments.Option("--every") ?? "1");
         string sources = Path.GetTempFileName();
-        File.WriteAllLines(sources, Read(model).Nodes.Where((_, index) => index % every == every / 2).Select(node => $"\"{node.Id}\""));
+        File.WriteAllLines(
+            sources, Read(model).Nodes.Where((_, index) => index % every == every / 2).Select(node => $"\"{node.Id}\""));
         ToolRun Timed(string threads)
         {
             using Tool tool = Tool.EmptyStore(null);
@@ -52,7 +55,9 @@ internal static class SimulationBenchmark
         return 0;
     }
 
-    /// <summary>Generated towns ten times apart in size, with the same number of scenarios, against the size of their plumes.</summary>
+    /// <summary>
+    /// Generated towns ten times apart in size, with the same number of scenarios, against the size of their plumes.
+    /// </summary>
     public static int Growth(Arguments arguments)
     {
         foreach (int junctions in (int[])[100, 1000, 10_000])
@@ -60,17 +65,22 @@ internal static class SimulationBenchmark
             using Tool tool = Tool.EmptyStore(null);
             string model = Path.Combine(tool.Data, "town.inp");
             File.WriteAllText(model, SampleTown.Inp(junctions));
-            string sources = string.Join(',', Read(model).Nodes.Take(junctions).Where((_, index) => index % (junctions / 100) == 0).Select(node => node.Id));
+            string sources = string.Join(',',
+                Read(model).Nodes.Take(junctions).Where((_, index) => index % (junctions / 100) == 0).Select(node => node.Id));
             ToolRun run = tool.Run("simulate", model, "--sources", sources);
-            JsonNode bins = tool.Run("evaluate", (string)run.Json["name"]!, "--at", "J-1", "--no-bound").Json["distribution"]!["plumeSizes"]!;
-            double reach = bins.AsArray().Sum(bin => (double)bin!["probability"]! * ((double)bin["low"]! + (double)bin["high"]! - 1) / 2);
+            JsonNode bins = tool.Run(
+                "evaluate", (string)run.Json["name"]!, "--at", "J-1", "--no-bound").Json["distribution"]!["plumeSizes"]!;
+            double reach = bins.AsArray().Sum(bin =>
+                (double)bin!["probability"]! * ((double)bin["low"]! + (double)bin["high"]! - 1) / 2);
             Report.Row($"{junctions:N0} junctions, {run.Json["scenarioCount"]} scenarios", run);
             Report.Row("  mean plume, stored size", $"about {reach:N0} nodes, {(long)run.Json["storedBytes"]! / 1e6:N1} MB");
         }
         return 0;
     }
 
-    /// <summary>Case A scenarios spread over the nodes and the day, on hydraulics solved once, reading every node at every step.</summary>
+    /// <summary>
+    /// Case A scenarios spread over the nodes and the day, on hydraulics solved once, reading every node at every step.
+    /// </summary>
     public static double EpanetSecondsPerScenario(string library, string model)
     {
         using var epanet = new Epanet(library, model);

@@ -20,22 +20,26 @@ internal sealed class Tool(string data, bool isScratch) : IDisposable
     public string Data => data;
 
     /// <param name="folder">Kept afterwards; without it a scratch folder is used.</param>
-    public static Tool EmptyStore(string? folder) => folder is not null && Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()
+    public static Tool EmptyStore(string? folder) =>
+        folder is not null && Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()
         ? throw new InputException($"{folder} must be empty, or nothing would be simulated.")
         : On(folder);
 
-    public static Tool On(string? folder) => new(folder ?? Directory.CreateTempSubdirectory("plumewatch-benchmark").FullName, folder is null);
+    public static Tool On(string? folder) =>
+        new(folder ?? Directory.CreateTempSubdirectory("plumewatch-benchmark").FullName, folder is null);
 
     public ToolRun Run(params string[] args)
     {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "plumewatch.dll"), .. args, "--json", "--data", data])
+        var start = new ProcessStartInfo(
+            "dotnet", [Path.Combine(AppContext.BaseDirectory, "plumewatch.dll"), .. args, "--json", "--data", data])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
         var clock = Stopwatch.StartNew();
         using Process process = Process.Start(start)!;
-        (Task<string> output, Task<string> errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        (Task<string> output, Task<string> errors) =
+            (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
 
         // A process that has ended can no longer be asked on Linux, so the last look is up to 20 ms early.
         (double coreSeconds, long peak) = (0, 0);
@@ -52,7 +56,9 @@ internal sealed class Tool(string data, bool isScratch) : IDisposable
             }
         }
         double seconds = clock.Elapsed.TotalSeconds;
-        return process.ExitCode == 0 ? new ToolRun(JsonNode.Parse(output.Result)!, seconds, coreSeconds, peak) : throw new InputException(errors.Result);
+        return process.ExitCode == 0
+            ? new ToolRun(JsonNode.Parse(output.Result)!, seconds, coreSeconds, peak)
+            : throw new InputException(errors.Result);
     }
 
     public void Dispose()

@@ -29,7 +29,8 @@ public sealed class BadInputTests : IDisposable
     [InlineData("robust TOWN --sensors 2 --objective nodes --population-uncertainty 0.1", "does not depend on the population")]
     [InlineData("sets --server nonsense", "is not an address")]
     public async Task Run_BadArgument_GivesOneMessageAndExit2(string command, string expected) =>
-        AssertRefused(await _workspace.RunAsync([.. command.Split(' ').Select(word => word == "TOWN" ? _workspace.Town() : word)]), expected);
+        AssertRefused(await _workspace.RunAsync(
+            [.. command.Split(' ').Select(word => word == "TOWN" ? _workspace.Town() : word)]), expected);
 
     [Theory]
     [InlineData("--scenarios", "s.tsg", "; comment\nJ-1 MASS 100 3600 0", "s.tsg:2: the source must start")]
@@ -43,7 +44,8 @@ public sealed class BadInputTests : IDisposable
     [InlineData("--population", "p.csv", "node,population\nJ-1,5\nTotal,5", "There is no node 'Total'")]
     [InlineData("--source-weights", "w.txt", "__default__ 0", "Every scenario has weight 0")]
     public async Task Simulate_BadFile_NamesThePlace(string option, string name, string content, string expected) =>
-        AssertRefused(await _workspace.RunAsync("simulate", _workspace.Town(), option, _workspace.Write(name, content)), expected);
+        AssertRefused(await _workspace.RunAsync("simulate", _workspace.Town(), option, _workspace.Write(name, content)),
+            expected);
 
     [Theory]
     [InlineData("3\n1 0\n1 4 0 5\n1 -1 60 9", "t.impact:3: the node index 4 is not from 1 to 3")]
@@ -56,8 +58,10 @@ public sealed class BadInputTests : IDisposable
     [Fact]
     public async Task Check_ModelWithSeveralFaults_ListsEachWithItsLine()
     {
-        string model = _workspace.Write("bad.inp", "[JUNCTIONS]\nA 0 ten\nB 0 1\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R B 10 100 100\n2 B Z 10 100 100\n");
-        CliResult check = await _workspace.RunAsync("check", model), place = await _workspace.RunAsync("place", model, "--sensors", "1");
+        string model = _workspace.Write(
+            "bad.inp", "[JUNCTIONS]\nA 0 ten\nB 0 1\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R B 10 100 100\n2 B Z 10 100 100\n");
+        CliResult check = await _workspace.RunAsync("check", model);
+        CliResult place = await _workspace.RunAsync("place", model, "--sensors", "1");
 
         Assert.Equal((2, 2), (check.ExitCode, place.ExitCode));
         Assert.Contains("bad.inp:2: error:", check.Output);
@@ -70,6 +74,7 @@ public sealed class BadInputTests : IDisposable
     private static void AssertRefused(CliResult result, string expected)
     {
         Assert.Equal((2, ""), (result.ExitCode, result.Output));
-        Assert.Contains(expected, Assert.Single(result.Errors.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal)));
+        Assert.Contains(
+            expected, Assert.Single(result.Errors.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal)));
     }
 }

@@ -13,7 +13,8 @@ public sealed class CommandTests : IDisposable
     [InlineData("demo --start-step 12h --method greedy", "5 sensors for sample-town.inp")]
     [InlineData("place TOWN --sensors 3 --baselines", "proven optimal")]
     [InlineData("place TOWN --sensors 3 --weight-uncertainty 0.5", "Robustness costs")]
-    [InlineData("place TOWN --existing J-1,J-2 --move 2 --add 1 --objective time --credit 120", "Further moves stop paying after")]
+    [InlineData("place TOWN --existing J-1,J-2 --move 2 --add 1 --objective time --credit 120",
+        "Further moves stop paying after")]
     [InlineData("place TOWN --target 0.5 --objective detection", "No fewer sensors can reach the target")]
     [InlineData("evaluate TOWN --at J-3,J-9 --objective mass", "Contaminant drawn (mg)")]
     [InlineData("pareto TOWN --sensors 2 --objective time,volume", "knee")]
@@ -29,7 +30,8 @@ public sealed class CommandTests : IDisposable
     public async Task Evaluate_ThePlacementJustFound_GivesItsValueAndABoundBelowIt()
     {
         JsonNode placed = await _workspace.JsonAsync(["place", .. Town, "--sensors", "3", "--objective", "time,population=2"]);
-        JsonNode scored = await _workspace.JsonAsync("evaluate", (string)placed["scenarioSet"]!, "--at", (string)placed["name"]!, "--objective", "time,population=2");
+        JsonNode scored = await _workspace.JsonAsync(
+            "evaluate", (string)placed["scenarioSet"]!, "--at", (string)placed["name"]!, "--objective", "time,population=2");
 
         Assert.Equal(1, (double)placed["noSensorValue"]!, 1e-6);
         Assert.Equal((double)placed["objectiveValue"]!, (double)scored["objectiveValue"]!);
@@ -39,19 +41,23 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Compare_APlacementAndPartOfIt_MarksThePartDominated()
     {
-        JsonNode placements = (await _workspace.JsonAsync(["compare", .. Town, "--at", "both=J-3,J-20", "--at", "one=J-3"]))["placements"]!;
-        Assert.Equal(("[]", "[\"both\"]"), (placements[0]!["dominatedBy"]!.ToJsonString(), placements[1]!["dominatedBy"]!.ToJsonString()));
+        JsonNode placements =
+            (await _workspace.JsonAsync(["compare", .. Town, "--at", "both=J-3,J-20", "--at", "one=J-3"]))["placements"]!;
+        Assert.Equal(("[]", "[\"both\"]"),
+            (placements[0]!["dominatedBy"]!.ToJsonString(), placements[1]!["dominatedBy"]!.ToJsonString()));
     }
 
     [Fact]
     public async Task Robust_BothSidesUncertain_ShowsTheWorstCaseAndWhatItCost()
     {
-        JsonNode placed = await _workspace.JsonAsync("robust", _workspace.Town(), "--sensors", "2", "--weight-uncertainty", "0.3", "--population-uncertainty", "0.2");
+        JsonNode placed = await _workspace.JsonAsync(
+            "robust", _workspace.Town(), "--sensors", "2", "--weight-uncertainty", "0.3", "--population-uncertainty", "0.2");
         JsonNode robustness = placed["robustness"]!, result = placed["flowPatternResult"]!;
 
         Assert.Equal("STOP_REASON_PROVEN", (string)placed["stopReason"]!);
         Assert.InRange((double)result["exactValue"]!, (double)result["ascentValue"]!, (double)result["mccormickBound"]!);
-        Assert.InRange((double)robustness["nominalValue"]!, (double)robustness["nominalOptimumValue"]!, (double)robustness["worstCaseValue"]!);
+        Assert.InRange((double)robustness["nominalValue"]!, (double)robustness["nominalOptimumValue"]!,
+            (double)robustness["worstCaseValue"]!);
         Assert.True((double)robustness["worstCaseValue"]! <= (double)robustness["nominalOptimumWorstCaseValue"]!);
         Assert.Equal(1, robustness["worstWeights"]!.AsArray().Sum(source => (double)source!["worstProbability"]!), 1e-9);
     }
@@ -65,10 +71,12 @@ public sealed class CommandTests : IDisposable
         string[] model = [.. Town, "--source-weights", _workspace.Write("weights.txt", "J-2 6\n"), "--costs", costs];
         await _workspace.JsonAsync(["export", .. model, "--format", format, "--out", prefix]);
         string[] table = format == "wst"
-            ? [prefix + ".impact", "--nodemap", prefix + ".nodemap", "--scenariomap", prefix + ".scenariomap", "--costs", prefix + ".costs"]
+            ? [prefix + ".impact", "--nodemap", prefix + ".nodemap", "--scenariomap", prefix + ".scenariomap", "--costs",
+                prefix + ".costs"]
             : [prefix + "_impact.csv", "--scenario-table", prefix + "_scenario.csv", "--costs", costs];
 
-        JsonNode simulated = await _workspace.JsonAsync(["place", .. model, "--budget", "3"]), imported = await _workspace.JsonAsync(["place", .. table, "--budget", "3"]);
+        JsonNode simulated = await _workspace.JsonAsync(["place", .. model, "--budget", "3"]);
+        JsonNode imported = await _workspace.JsonAsync(["place", .. table, "--budget", "3"]);
 
         Assert.Equal(simulated["sensors"]!.ToJsonString(), imported["sensors"]!.ToJsonString());
         Assert.Equal(1, (double)imported["objectiveValue"]! / (double)simulated["objectiveValue"]!, 1e-6);
@@ -82,7 +90,8 @@ public sealed class CommandTests : IDisposable
         await _workspace.JsonAsync(["export", .. Town, .. sensors, "--out", prefix]);
 
         JsonNode imported = await _workspace.JsonAsync(
-            "evaluate", prefix + ".impact", "--at", $"@{prefix}.sensors", "--imperfect-classes", prefix + ".imperfectsc", "--imperfect-sites", prefix + ".imperfectjc");
+            "evaluate", prefix + ".impact", "--at", $"@{prefix}.sensors", "--imperfect-classes", prefix + ".imperfectsc",
+            "--imperfect-sites", prefix + ".imperfectjc");
         JsonNode simulated = await _workspace.JsonAsync(["evaluate", .. Town, .. sensors]);
 
         Assert.Equal(1, (double)imported["objectiveValue"]! / (double)simulated["objectiveValue"]!, 1e-6);
@@ -99,7 +108,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task HydraulicsAndTrace_IdsLikeFormulasAndMarkup_StayText()
     {
-        string model = _workspace.Write("odd.inp", "[JUNCTIONS]\n=A1 0 50\n\"a,[red]b\" 0 50\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R =A1 100 8 100\n2 =A1 \"a,[red]b\" 100 8 100\n");
+        string model = _workspace.Write("odd.inp", "[JUNCTIONS]\n=A1 0 50\n\"a,[red]b\" 0 50\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R "
+            + "=A1 100 8 100\n2 =A1 \"a,[red]b\" 100 8 100\n");
         string csv = (await _workspace.RunAsync("hydraulics", model)).Output;
 
         Assert.Contains("0,flow,1,100", csv);

@@ -18,8 +18,10 @@ public sealed class ScenarioTests : IDisposable
                 { "sourceIds": ["J-7", "J-2"], "sourceType": "mass", "strength": 900, // mg/min
                   "injection_duration": "60m", "startWindow": "7200s", "startStep": "1h", }
                 """)],
-            ["--scenarios", _workspace.Write("s.tsg", "J-2 MASS 900 0 3600\nJ-2 mass 900 3600 7200 ; later\n\n\"J-7\" MASS 900 0 3600\r\nJ-7 MASS 900 3600 7200")],
-            ["--scenarios", _workspace.Write("s.tsi", "J-7 1 0 9E2 0 3600\nJ-2 1 0 900 0 3600\nJ-2 1 0 900 3600 7200\nJ-7 1 0 900 3600 7200\n")],
+            ["--scenarios", _workspace.Write("s.tsg",
+                "J-2 MASS 900 0 3600\nJ-2 mass 900 3600 7200 ; later\n\n\"J-7\" MASS 900 0 3600\r\nJ-7 MASS 900 3600 7200")],
+            ["--scenarios", _workspace.Write(
+                "s.tsi", "J-7 1 0 9E2 0 3600\nJ-2 1 0 900 0 3600\nJ-2 1 0 900 3600 7200\nJ-7 1 0 900 3600 7200\n")],
         ];
         HashSet<string> scores = [];
         foreach (string[] way in ways)
@@ -37,19 +39,23 @@ public sealed class ScenarioTests : IDisposable
     [InlineData("--sources junctions --start-step 6h", 30 * 4)]
     [InlineData("--duration 3h --start-step 1h", 33 * 3)]
     public async Task Simulate_Options_GiveTheRightNumberOfScenarios(string options, int expected) =>
-        Assert.Equal(expected, (int)(await _workspace.JsonAsync(["simulate", _workspace.Town(), .. options.Split(' ')]))["scenarioCount"]!);
+        Assert.Equal(expected,
+            (int)(await _workspace.JsonAsync(["simulate", _workspace.Town(), .. options.Split(' ')]))["scenarioCount"]!);
 
     [Fact]
     public async Task Simulate_TsgKeywords_ExpandToEveryCombination() => Assert.Equal(
-        30 * 30, (int)(await _workspace.JsonAsync("simulate", _workspace.Town(), "--scenarios", _workspace.Write("s.tsg", "ALL all MASS 5 0 600")))["scenarioCount"]!);
+        30 * 30, (int)(await _workspace.JsonAsync(
+            "simulate", _workspace.Town(), "--scenarios", _workspace.Write("s.tsg", "ALL all MASS 5 0 600")))["scenarioCount"]!);
 
     [Fact]
     public async Task Evaluate_WeightsAndPopulationFiles_ScaleTheHarm()
     {
         async Task<double> NoSensors(string sources, params string[] more) =>
-            (double)(await _workspace.JsonAsync(["evaluate", _workspace.Town(), "--at", "J-1", "--start-step", "6h", "--sources", sources, .. more]))["noSensorValue"]!;
+            (double)(await _workspace.JsonAsync(["evaluate", _workspace.Town(), "--at", "J-1", "--start-step", "6h", "--sources",
+                sources, .. more]))["noSensorValue"]!;
 
-        double weighted = await NoSensors("J-2,J-7", "--source-weights", _workspace.Write("w.csv", "Weights\n\nNode;Weight\nJ-2;1,5\nJ-7;0,5\n"));
+        double weighted = await NoSensors(
+            "J-2,J-7", "--source-weights", _workspace.Write("w.csv", "Weights\n\nNode;Weight\nJ-2;1,5\nJ-7;0,5\n"));
         Assert.Equal(0.75 * await NoSensors("J-2") + 0.25 * await NoSensors("J-7"), weighted, 1e-5 * weighted);
 
         double hundred = await NoSensors("J-7", "--population", _workspace.Write("p.csv", "junction,people\nJ-7,100\n"));
@@ -62,12 +68,14 @@ public sealed class ScenarioTests : IDisposable
     {
         string[] grid = [_workspace.Town(), "--start-step", "4h"];
         JsonNode placed = await _workspace.JsonAsync(["place", .. grid, "--sensors", "2", "--sample", "98", "--holdout", "1000"]);
-        JsonNode whole = await _workspace.JsonAsync(["evaluate", .. grid, "--at", (string)placed["name"]!]), holdout = placed["holdout"]!;
+        JsonNode whole = await _workspace.JsonAsync(["evaluate", .. grid, "--at", (string)placed["name"]!]);
+        JsonNode holdout = placed["holdout"]!;
 
         Assert.Equal(100, (int)holdout["scenarioCount"]!);
         double both = (98 * (double)placed["objectiveValue"]! + 100 * (double)holdout["objectiveValue"]!) / 198;
         Assert.Equal((double)whole["objectiveValue"]!, both, 1e-3 * both);
-        Assert.InRange((double)holdout["objectiveValue"]!, (double)holdout["confidenceInterval"]!["low"]! + 1e-9, (double)holdout["confidenceInterval"]!["high"]!);
+        Assert.InRange((double)holdout["objectiveValue"]!, (double)holdout["confidenceInterval"]!["low"]! + 1e-9,
+            (double)holdout["confidenceInterval"]!["high"]!);
     }
 
     [Theory]
@@ -77,7 +85,8 @@ public sealed class ScenarioTests : IDisposable
     public async Task Place_SameNetworkInUsAndSiUnits_GivesTheSamePlacement(int seed)
     {
         Task<JsonNode> Place(string flow, string pressure) => _workspace.JsonAsync(
-            "place", _workspace.Write($"{flow}.inp", RandomNetwork.Inp(seed, flow, pressure)), "--sensors", "3", "--start-step", "2h", "--method", "greedy");
+            "place", _workspace.Write($"{flow}.inp", RandomNetwork.Inp(seed, flow, pressure)), "--sensors", "3", "--start-step",
+            "2h", "--method", "greedy");
 
         (JsonNode us, JsonNode si) = (await Place("GPM", "PSI"), await Place("LPS", "METERS"));
         Assert.Equal(us["sensors"]!.ToJsonString(), si["sensors"]!.ToJsonString());
@@ -90,13 +99,15 @@ public sealed class ScenarioTests : IDisposable
         string model = _workspace.Write("dry.inp", "[JUNCTIONS]\nA 0 0\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R A 100 8 100\n");
         JsonNode placed = await _workspace.JsonAsync("place", model, "--sensors", "1");
         Assert.Equal(
-            ["HORIZON_RAISED", "SOURCE_WITHOUT_OUTFLOW", "NO_DEMAND", "NO_GAIN"], placed["warnings"]!.AsArray().Select(warning => (string)warning!["reason"]!));
+            ["HORIZON_RAISED", "SOURCE_WITHOUT_OUTFLOW", "NO_DEMAND", "NO_GAIN"],
+            placed["warnings"]!.AsArray().Select(warning => (string)warning!["reason"]!));
     }
 
     [Fact]
     public async Task Simulate_StepThatDoesNotConverge_WarnsOrUnderStrictFails()
     {
-        string model = _workspace.Write("hurried.inp", File.ReadAllText(_workspace.Town()).Replace("[END]", "") + "\n[OPTIONS]\nTrials 1\nUnbalanced Stop\n");
+        string model = _workspace.Write(
+            "hurried.inp", File.ReadAllText(_workspace.Town()).Replace("[END]", "") + "\n[OPTIONS]\nTrials 1\nUnbalanced Stop\n");
         JsonNode set = await _workspace.JsonAsync("simulate", model, "--sample", "5");
         Assert.Contains(set["warnings"]!.AsArray(), warning => (string)warning!["reason"]! == "UNCONVERGED");
         Assert.Equal(2, (await _workspace.RunAsync("simulate", model, "--sample", "5", "--strict")).ExitCode);

@@ -24,7 +24,8 @@ public sealed class EncodingTests
         Gen.Int[1, 18].SelectMany(chunks => jump.Array[16 * chunks]).Sample(jumps =>
         {
             int step = 0;
-            ushort[] steps = Array.ConvertAll(jumps, by => (ushort)(step = Math.Clamp(step + by, 0, 60_000))), read = new ushort[steps.Length];
+            ushort[] steps = Array.ConvertAll(jumps, by => (ushort)(step = Math.Clamp(step + by, 0, 60_000)));
+            ushort[] read = new ushort[steps.Length];
             new DetectionRows(DetectionRows.Encode([4, 9], _ => steps, steps.Length, 60_000, 300)).ReadSteps(1, read);
             Assert.Equal(steps, read);
         }, seed: Seed, threads: 1);
@@ -36,5 +37,6 @@ public sealed class EncodingTests
     [InlineData("1:30", 5400)]
     [InlineData("1d 1.5H", 91_800)]
     [InlineData("0", 0)]
-    public void Parse_DurationsAsPeopleWriteThem_AreRead(string text, int seconds) => Assert.Equal(seconds, Clock.Parse(text, "field").TotalSeconds);
+    public void Parse_DurationsAsPeopleWriteThem_AreRead(string text, int seconds) =>
+        Assert.Equal(seconds, Clock.Parse(text, "field").TotalSeconds);
 }

@@ -67,7 +67,8 @@ public sealed class QueryTests(EmbeddedFixture services) : IClassFixture<Embedde
             Assert.InRange(cuts.Length, 2, 7);
             for (int round = 0; round < 20; round++)
             {
-                Dictionary<int, double> placed = random.GetItems(support, round).Distinct().ToDictionary(sensor => sensor, _ => 1.0);
+                Dictionary<int, double> placed = random.GetItems(support, round).Distinct().ToDictionary(sensor => sensor, _ =>
+                    1.0);
                 Assert.True(cuts.Sum(cut => cut.At(placed)) <= oracle.Value([.. placed.Keys]) + 1e-6 * oracle.NoSensorValue);
             }
 
@@ -81,10 +82,12 @@ public sealed class QueryTests(EmbeddedFixture services) : IClassFixture<Embedde
     public async Task EvaluatePlacement_MoreScenariosThanAreSorted_GivesTheQuantilesOfTheExportedTable()
     {
         string town = services.Workspace.Town(80), prefix = services.Workspace.PathOf("town");
-        var score = (await services.Workspace.JsonAsync("evaluate", town, "--at", "J-5,J-40", "--objective", "time", "--duration", "26h", "--no-bound"))["distribution"]!;
+        var score = (await services.Workspace.JsonAsync(
+            "evaluate", town, "--at", "J-5,J-40", "--objective", "time", "--duration", "26h", "--no-bound"))["distribution"]!;
         await services.Workspace.JsonAsync("export", town, "--objective", "time", "--duration", "26h", "--out", prefix);
 
-        double[] sorted = [.. File.ReadLines(prefix + ".impact").Skip(2).Select(line => line.Split(' ')).Where(row => row[1] is "5" or "40" or "-1")
+        double[] sorted = [.. File.ReadLines(prefix + ".impact").Skip(2).Select(line => line.Split(' ')).Where(row =>
+            row[1] is "5" or "40" or "-1")
             .GroupBy(row => row[0], row => double.Parse(row[3]), (_, impacts) => impacts.Min()).Order()];
         int At(double probability) => (int)Math.Ceiling((probability - 1e-7) * sorted.Length) - 1;
         Assert.True(sorted.Length > 20_000);
@@ -98,18 +101,27 @@ public sealed class QueryTests(EmbeddedFixture services) : IClassFixture<Embedde
     // More than 128 sensors, so that a question about all of them is answered from the blocks.
     private async Task<(RemoteOracle Oracle, int[] Sensors)> OpenAsync(Backend backend, string kind)
     {
-        var spec = new ScenarioSpec { StartStep = 4000.ToDuration(), OtherThresholdsMgPerL = { 20 }, SourceWeights = { ["J-2"] = 5, ["J-7"] = 0 } };
+        var spec = new ScenarioSpec { StartStep = 4000.ToDuration(), OtherThresholdsMgPerL = { 20 },
+            SourceWeights = { ["J-2"] = 5, ["J-7"] = 0 } };
         ScenarioSet set = (await backend.SimulateAsync(services.Workspace.Town(130), spec)).ScenarioSet;
         Measure measure = kind switch
         {
             "time" => Measures.Only(null, Objective.Time),
-            "sum" => new() { Terms = { set.Objectives.Select(objective => new ObjectiveTerm { Objective = objective, Weight = (int)objective }) } },
+            "sum" => new()
+            {
+                Terms =
+                {
+                    set.Objectives.Select(objective => new ObjectiveTerm { Objective = objective, Weight = (int)objective }),
+                },
+            },
             "credit" => new(Measures.Only(null, Objective.Time)) { Credit = 150 },
             "reach" => new() { MinReachedNodeCount = 10 },
             "fallible" => new() { SensorModels = { new SensorModel { Reliability = 0.6 } } },
-            "models" => new() { SensorModels = { new SensorModel { Reliability = 0.6 }, new SensorModel { ThresholdMgPerL = 20 } } },
+            "models" =>
+                new() { SensorModels = { new SensorModel { Reliability = 0.6 }, new SensorModel { ThresholdMgPerL = 20 } } },
             _ => new(),
         };
-        return (new RemoteOracle(backend.Evaluation, set.Name, measure), [.. Enumerable.Range(0, set.NodeIds.Count * Math.Max(1, measure.SensorModels.Count))]);
+        return (new RemoteOracle(backend.Evaluation, set.Name, measure),
+            [.. Enumerable.Range(0, set.NodeIds.Count * Math.Max(1, measure.SensorModels.Count))]);
     }
 }

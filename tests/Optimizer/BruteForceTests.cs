@@ -7,10 +7,12 @@ namespace Plumewatch.Tests.Optimizer;
 /// <summary>Every method, statistic and constraint against enumeration, through the real store and evaluation.</summary>
 public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<EmbeddedFixture>
 {
-    private static readonly string[] Goals = ["mean", "worst", "cvar", "robust", "credit", "permanent", "fallible", "uneven", "models"];
+    private static readonly string[] Goals =
+        ["mean", "worst", "cvar", "robust", "credit", "permanent", "fallible", "uneven", "models"];
     private static readonly string[] Rules = ["count", "budget", "sites", "groups", "cap", "existing"];
 
-    public static TheoryData<string, string> Cases => [.. Goals.SelectMany(goal => Rules.Select(rule => (goal, rule))).Where(pair => pair != ("models", "existing"))];
+    public static TheoryData<string, string> Cases =>
+        [.. Goals.SelectMany(goal => Rules.Select(rule => (goal, rule))).Where(pair => pair != ("models", "existing"))];
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -23,7 +25,8 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
             PlaceSensorsRequest request = await RequestAsync(table, second, goal, rule);
             bool UnderCap(IList<PlacementStep> steps) => request.Constraints.Caps.All(cap =>
                 second.Value(new() { Measure = WithoutCredit(request.Measure) }, steps) <= cap.MaxValue);
-            double optimum = table.Allowed(request).Where(UnderCap).Select(steps => table.Value(request, steps)).Append(double.PositiveInfinity).Min();
+            double optimum = table.Allowed(request).Where(UnderCap).Select(steps => table.Value(request, steps))
+                .Append(double.PositiveInfinity).Min();
 
             foreach (Method method in Methods(goal, round))
             {
@@ -37,17 +40,20 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
                 catch (RpcException error) when (error.StatusCode == StatusCode.InvalidArgument)
                 {
                     // Only under a cap may a heuristic miss every allowed placement, and it must say that it did.
-                    Assert.True(double.IsInfinity(optimum) || (method != Method.Exact && error.Status.Detail.Contains("was found")), $"{which}: {error.Status.Detail}");
+                    Assert.True(double.IsInfinity(optimum) || (method != Method.Exact
+                        && error.Status.Detail.Contains("was found")), $"{which}: {error.Status.Detail}");
                     continue;
                 }
                 double slack = 2e-5 * optimum + 1e-7;
                 Assert.True(RandomTable.Allows(request, placement.Steps) && UnderCap(placement.Steps), which);
                 Assert.Equal(table.Value(request, placement.Steps), placement.ObjectiveValue, slack);
-                Assert.True(Math.Max(placement.LowerBound, Math.Max(placement.OnlineBound, placement.OfflineBound)) <= optimum + slack, $"{which}: a bound is above {optimum}");
+                Assert.True(Math.Max(placement.LowerBound, Math.Max(placement.OnlineBound, placement.OfflineBound)) <= optimum
+                    + slack, $"{which}: a bound is above {optimum}");
                 if (method == Method.Exact)
                     Assert.Equal(StopReason.Proven, placement.StopReason);
                 if (placement.StopReason == StopReason.Proven)
-                    Assert.True(placement.ObjectiveValue <= optimum + slack && placement.Gap < 1e-4, $"{which}: {placement.ObjectiveValue} is not {optimum}");
+                    Assert.True(placement.ObjectiveValue <= optimum + slack && placement.Gap < 1e-4,
+                        $"{which}: {placement.ObjectiveValue} is not {optimum}");
             }
         }
     }
@@ -63,7 +69,8 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
             var table = new RandomTable(seed);
             PlaceSensorsRequest request = await RequestAsync(table, table, goal, seed % 2 == 0 ? "count" : "sites");
             request.ClearSensorCount();
-            (int Count, double Value)[] all = [.. table.Allowed(request).Select(steps => (steps.Length, table.Value(request, steps)))];
+            (int Count, double Value)[] all =
+                [.. table.Allowed(request).Select(steps => (steps.Length, table.Value(request, steps)))];
             request.Target = all.Where(placement => placement.Count <= 2 + seed % 3).Min(placement => placement.Value) + 0.001;
             request.Method = Method.Exact;
 
@@ -81,7 +88,8 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
         for (int seed = 0; seed < 30 * Effort.Multiplier; seed += 2)
         {
             var table = new RandomTable(seed, 12);
-            var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 3, Method = Method.Greedy };
+            var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 3,
+                Method = Method.Greedy };
             Placement placement = await services.Backend.PlaceAsync(request);
 
             for (int size = 1; size <= 3; size++)
@@ -89,7 +97,9 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
                 PlacementStep[] before = [.. placement.Steps.Take(size - 1)];
                 double best = table.Ids.Min(id => table.Value(request, [.. before, new() { SensorId = id }]));
                 Assert.Equal(best, placement.Steps[size - 1].ObjectiveValue, 1e-5);
-                Assert.True(placement.Steps[size - 1].LowerBound <= table.Allowed(new() { SensorCount = size }).Min(steps => table.Value(request, steps)) + 1e-5);
+                Assert.True(
+                    placement.Steps[size - 1].LowerBound <= table.Allowed(new() { SensorCount = size }).Min(steps => table.Value(
+                        request, steps)) + 1e-5);
             }
         }
     }
@@ -100,10 +110,13 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
         for (int seed = 0; seed < 10 * Effort.Multiplier; seed++)
         {
             var table = new RandomTable(seed);
-            var work = new Redeployment { ExistingIds = { table.SomeIds(3) }, Budget = 7, InstallCost = 1, RemovalCost = 1, PurchaseCost = 3 };
-            var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), Method = Method.Exact, Redeployment = work };
+            var work = new Redeployment { ExistingIds = { table.SomeIds(3) }, Budget = 7, InstallCost = 1, RemovalCost = 1,
+                PurchaseCost = 3 };
+            var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), Method = Method.Exact,
+                Redeployment = work };
             double optimum = table.Allowed(new()).Where(steps => steps.Length >= 3)
-                .Where(steps => 2 * work.ExistingIds.Except(steps.Select(step => step.SensorId)).Count() + 4 * (steps.Length - 3) <= 7)
+                .Where(steps =>
+                    2 * work.ExistingIds.Except(steps.Select(step => step.SensorId)).Count() + 4 * (steps.Length - 3) <= 7)
                 .Min(steps => table.Value(request, steps));
 
             Placement placement = await services.Backend.PlaceAsync(request);
@@ -112,7 +125,8 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
             WorkOrder order = placement.WorkOrder;
             Assert.Equal(2 * order.Moves.Count + 4 * order.AddIds.Count, order.Cost);
             Assert.InRange(order.Cost, 0, 7);
-            Assert.Equal(placement.Ids().Order(), order.KeepIds.Concat(order.Moves.Select(move => move.ToId)).Concat(order.AddIds).Order());
+            Assert.Equal(placement.Ids().Order(),
+                order.KeepIds.Concat(order.Moves.Select(move => move.ToId)).Concat(order.AddIds).Order());
         }
     }
 
@@ -128,7 +142,9 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
     [
         Method.Greedy, Method.LocalSearch, Method.Exact,
         .. round % 3 == 0 && goal is "mean" or "worst" or "models" ? [Method.Annealing] : Array.Empty<Method>(),
-        .. goal == "worst" ? [Method.Saturate, Method.Exponential] : goal is "cvar" or "robust" or "permanent" ? [] : new[] { Method.PartialEnumeration },
+        .. goal == "worst" ? [Method.Saturate, Method.Exponential] : goal is "cvar" or "robust" or "permanent"
+            ? []
+            : new[] { Method.PartialEnumeration },
     ];
 
     private async Task<PlaceSensorsRequest> RequestAsync(RandomTable table, RandomTable second, string goal, string rule)
@@ -168,15 +184,22 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
                 rules.ForbiddenIds.Add(some[1..3]);
                 break;
             case "groups":
-                rules.Groups.Add([new() { NodeIds = { some[..3] }, MinCount = 2, MaxCount = 2 }, new() { NodeIds = { some[1..] }, MaxCount = 1 }]);
+                rules.Groups.Add([new() { NodeIds = { some[..3] }, MinCount = 2, MaxCount = 2 },
+                    new() { NodeIds = { some[1..] }, MaxCount = 1 }]);
                 break;
             case "cap":
-                double least = second.Allowed(request).Min(steps => second.Value(new() { Measure = WithoutCredit(request.Measure) }, steps));
-                rules.Caps.Add(new PenaltyCap { ScenarioSet = await second.StoreAsync(services.Backend), MaxValue = least * (0.95 + 0.5 * random.NextDouble()) });
+                double least = second.Allowed(request).Min(steps =>
+                    second.Value(new() { Measure = WithoutCredit(request.Measure) }, steps));
+                rules.Caps.Add(new PenaltyCap
+                {
+                    ScenarioSet = await second.StoreAsync(services.Backend),
+                    MaxValue = least * (0.95 + 0.5 * random.NextDouble()),
+                });
                 break;
             case "existing":
                 request.ClearSensorCount();
-                request.Redeployment = new() { ExistingIds = { some[..3] }, MoveCount = random.Next(3), AddCount = random.Next(2), KeepStrategy = (KeepStrategy)random.Next(1, 4) };
+                request.Redeployment = new() { ExistingIds = { some[..3] }, MoveCount = random.Next(3), AddCount = random.Next(2),
+                    KeepStrategy = (KeepStrategy)random.Next(1, 4) };
                 break;
         }
         return request;

@@ -83,11 +83,13 @@ public sealed class FlowPatternTests
             (int From, int To)[][] patterns = RandomPatterns(random);
             double[][] corners = [.. Corners(weights.Set)];
             double Worst(int[] sensors) => corners.Max(corner => people.Set.WorstValue(Arriving(patterns, sensors, corner)));
-            double optimum = Enumerable.Range(0, NodeCount).SelectMany(a => Enumerable.Range(0, a).Select(b => Worst([a, b]))).Min();
+            double optimum = Enumerable.Range(0, NodeCount).SelectMany(a => Enumerable.Range(0, a).Select(b => Worst([a, b])))
+                .Min();
 
             var robust = new RobustPlacement(new SpreadModel(NodeCount, patterns), weights, people, seed);
             var rules = new PlacementRules(NodeCount, [.. Enumerable.Range(0, NodeCount)]) { SensorCount = 2 };
-            var search = new Incumbent(sensors => robust.Assess(sensors, SearchClock.Unlimited).UpperBound, rules, SearchClock.Unlimited, 1e-5);
+            var search = new Incumbent(
+                sensors => robust.Assess(sensors, SearchClock.Unlimited).UpperBound, rules, SearchClock.Unlimited, 1e-5);
             search.Offer([0, 1]);
 
             Assert.Equal(StopReason.Proven, search.Run(() => robust.MinimiseWorst(search)));
@@ -99,12 +101,14 @@ public sealed class FlowPatternTests
     private static Guess RandomGuess(Random random, bool uncertain)
     {
         double[] central = [.. Enumerable.Range(0, NodeCount).Select(_ => 1.0 + random.Next(9))];
-        double[] Moved(int sign) => Array.ConvertAll(central, value => value * (1 + (uncertain ? sign * random.NextDouble() : 0)));
+        double[] Moved(int sign) =>
+            Array.ConvertAll(central, value => value * (1 + (uncertain ? sign * random.NextDouble() : 0)));
         return new Guess(central, new UncertaintySet(Moved(-1), Moved(1), central.Sum(), "numbers", ""));
     }
 
     private static (int From, int To)[][] RandomPatterns(Random random) =>
-        [.. Enumerable.Range(0, 3).Select(_ => Enumerable.Range(0, 8).Select(_ => (random.Next(NodeCount), random.Next(NodeCount))).ToArray())];
+        [.. Enumerable.Range(0, 3).Select(_ =>
+            Enumerable.Range(0, 8).Select(_ => (random.Next(NodeCount), random.Next(NodeCount))).ToArray())];
 
     // At a corner, every number but one is at an end of its interval.
     private static IEnumerable<double[]> Corners(UncertaintySet set)
@@ -112,7 +116,10 @@ public sealed class FlowPatternTests
         for (int choice = 0; choice < (set.Width == 0 ? 1 : NodeCount << NodeCount); choice++)
         {
             int free = choice >> NodeCount;
-            double[] corner = [.. Enumerable.Range(0, NodeCount).Select(i => i == free ? 0 : (choice >> i & 1) == 0 ? set.Low[i] : set.High[i])];
+            double[] corner =
+            [
+                .. Enumerable.Range(0, NodeCount).Select(i => i == free ? 0 : (choice >> i & 1) == 0 ? set.Low[i] : set.High[i]),
+            ];
             corner[free] = set.Total - corner.Sum();
             if (corner[free] >= set.Low[free] - 1e-9 && corner[free] <= set.High[free] + 1e-9)
                 yield return corner;
@@ -122,7 +129,8 @@ public sealed class FlowPatternTests
     private static double[] Arriving((int From, int To)[][] patterns, int[] sensors, double[] weights)
     {
         double[] arriving = new double[NodeCount];
-        foreach (((int From, int To)[] arcs, int source) in patterns.SelectMany(arcs => Enumerable.Range(0, NodeCount).Select(source => (arcs, source))))
+        foreach (((int From, int To)[] arcs, int source) in patterns.SelectMany(arcs =>
+            Enumerable.Range(0, NodeCount).Select(source => (arcs, source))))
         {
             HashSet<int> reached = [source];
             while (Array.Exists(arcs, arc => reached.Contains(arc.From) && !sensors.Contains(arc.From) && reached.Add(arc.To)))

@@ -17,7 +17,8 @@ internal sealed class RandomTable
         {
             // Whole numbers make ties, which are where searches go wrong.
             int missed = Random.Next(1, 100);
-            var scenario = new ImportedScenario { Id = $"s{index}", MissedImpact = missed, Weight = seed % 2 == 0 ? 1 : Random.Next(1, 6) };
+            var scenario = new ImportedScenario { Id = $"s{index}", MissedImpact = missed,
+                Weight = seed % 2 == 0 ? 1 : Random.Next(1, 6) };
             foreach (int node in Enumerable.Range(0, nodeCount).Where(_ => Random.NextDouble() < 0.4))
             {
                 scenario.Nodes.Add(node);
@@ -33,7 +34,8 @@ internal sealed class RandomTable
 
     private double TotalWeight => _table.Scenarios.Sum(scenario => scenario.Weight);
 
-    public async Task<string> StoreAsync(Backend backend) => (await backend.Store.ImportScenarioSetAsync(_table, BackendCalls.Token)).Name;
+    public async Task<string> StoreAsync(Backend backend) =>
+        (await backend.Store.ImportScenarioSetAsync(_table, BackendCalls.Token)).Name;
 
     public string[] SomeIds(int count) => [.. Ids.OrderBy(_ => Random.Next()).Take(count)];
 
@@ -43,7 +45,8 @@ internal sealed class RandomTable
         int models = Math.Max(1, request.Measure?.SensorModels.Count ?? 0);
         IEnumerable<PlacementStep[]> all = [[]];
         foreach (string id in Ids)
-            all = all.SelectMany(steps => Enumerable.Range(-1, models + 1).Select(model => model < 0 ? steps : [.. steps, new() { SensorId = id, SensorModel = model }]));
+            all = all.SelectMany(steps => Enumerable.Range(-1, models + 1).Select(model =>
+                model < 0 ? steps : [.. steps, new() { SensorId = id, SensorModel = model }]));
         return all.Where(steps => Allows(request, steps));
     }
 
@@ -52,20 +55,24 @@ internal sealed class RandomTable
         string[] ids = [.. steps.Select(step => step.SensorId)];
         Constraints rules = request.Constraints ?? new();
         double cost = steps.Sum(step =>
-            rules.SiteCosts.GetValueOrDefault(step.SensorId, rules.DefaultSiteCost) + (request.Measure?.SensorModels.ElementAtOrDefault(step.SensorModel)?.Cost ?? 0));
+            rules.SiteCosts.GetValueOrDefault(step.SensorId, rules.DefaultSiteCost)
+                + (request.Measure?.SensorModels.ElementAtOrDefault(step.SensorModel)?.Cost ?? 0));
         return ids.Distinct().Count() == ids.Length
             && (!request.HasSensorCount || ids.Length <= request.SensorCount)
             && (!rules.HasBudget || cost <= rules.Budget)
             && rules.FixedIds.All(ids.Contains) && !rules.ForbiddenIds.Any(ids.Contains)
-            && rules.Groups.All(group => group.NodeIds.Count(ids.Contains) is var count && count >= group.MinCount && (!group.HasMaxCount || count <= group.MaxCount))
+            && rules.Groups.All(group => group.NodeIds.Count(ids.Contains) is var count && count >= group.MinCount
+                && (!group.HasMaxCount || count <= group.MaxCount))
             && (request.Redeployment is not { } work
-                || (work.ExistingIds.Except(ids).Count() <= work.MoveCount && ids.Length <= work.ExistingIds.Count + work.AddCount));
+                || (work.ExistingIds.Except(ids).Count() <= work.MoveCount
+                    && ids.Length <= work.ExistingIds.Count + work.AddCount));
     }
 
     public double Value(PlaceSensorsRequest request, IList<PlacementStep> steps)
     {
         (double Penalty, double Probability)[] outcomes =
-            [.. _table.Scenarios.Select(scenario => (Penalty(scenario, request.Measure ?? new(), steps), scenario.Weight / TotalWeight)).OrderDescending()];
+            [.. _table.Scenarios.Select(scenario => (Penalty(scenario, request.Measure ?? new(), steps),
+                scenario.Weight / TotalWeight)).OrderDescending()];
         double mean = outcomes.Sum(outcome => outcome.Penalty * outcome.Probability);
         double TailMean(double tail)
         {
@@ -93,9 +100,12 @@ internal sealed class RandomTable
                 return measure.HasCredit ? (best <= measure.Credit ? 0 : 1) : Math.Min(best, scenario.MissedImpact);
             int row = scenario.Nodes.IndexOf(Ids.IndexOf(steps[index].SensorId));
             double works = measure.SiteReliabilities.GetValueOrDefault(steps[index].SensorId, 1)
-                * (measure.SensorModels.ElementAtOrDefault(steps[index].SensorModel) is { HasReliability: true } model ? model.Reliability : 1);
+                * (measure.SensorModels.ElementAtOrDefault(steps[index].SensorModel) is { HasReliability: true } model
+                    ? model.Reliability
+                    : 1);
             return row < 0 ? Expected(index + 1, best)
-                : works * Expected(index + 1, Math.Min(best, scenario.Impacts[row])) + (works < 1 ? (1 - works) * Expected(index + 1, best) : 0);
+                : works * Expected(index + 1, Math.Min(best, scenario.Impacts[row]))
+                    + (works < 1 ? (1 - works) * Expected(index + 1, best) : 0);
         }
 
         return Expected(0, double.PositiveInfinity);

@@ -17,19 +17,22 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
     [Fact]
     public async Task PlaceSensors_Greedy_StreamsEachStepAndStoresTheResult()
     {
-        List<PlaceSensorsResponse> news = await services.Backend.Optimizer.PlaceSensors(await RequestAsync(Method.Greedy), cancellationToken: Token).AllAsync();
+        List<PlaceSensorsResponse> news =
+            await services.Backend.Optimizer.PlaceSensors(await RequestAsync(Method.Greedy), cancellationToken: Token).AllAsync();
 
         Placement placement = news[^1].Placement;
         Assert.Equal(placement.Ids(), news.Where(item => item.Step is not null).Select(item => item.Step.SensorId));
         Assert.Equal(Math.Max(placement.OnlineBound, placement.OfflineBound), placement.LowerBound);
-        Assert.Equal(placement, await services.Backend.Store.GetPlacementAsync(new() { Name = placement.Name }, cancellationToken: Token));
+        Assert.Equal(placement,
+            await services.Backend.Store.GetPlacementAsync(new() { Name = placement.Name }, cancellationToken: Token));
     }
 
     [Fact]
     public async Task PlaceSensors_NoTimeAtAll_StillGivesGreedyAndSaysWhy()
     {
         PlaceSensorsRequest request = await RequestAsync(Method.Exact);
-        Placement proven = await services.Backend.PlaceAsync(request), hurried = await services.Backend.PlaceAsync(new(request) { TimeLimit = new Duration() });
+        Placement proven = await services.Backend.PlaceAsync(request);
+        Placement hurried = await services.Backend.PlaceAsync(new(request) { TimeLimit = new Duration() });
 
         Assert.Equal((StopReason.Proven, StopReason.TimeLimit, 4), (proven.StopReason, hurried.StopReason, hurried.Steps.Count));
         Assert.InRange(proven.ObjectiveValue, hurried.LowerBound, hurried.ObjectiveValue);
@@ -73,15 +76,21 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
             ("sensor_count", new(plain) { SensorCount = 0 }),
             ("sensor_count", new(plain) { SensorCount = 1000 }),
             ("weight_uncertainty", new(plain) { Statistic = Statistic.Worst, WeightUncertainty = new() { Proportion = 0.1 } }),
-            ("weight_uncertainty", new(plain) { WeightUncertainty = new() { Intervals = { ["J-1"] = new() { Low = 2, High = 3 } } } }),
-            ("statistic", new(plain) { Statistic = Statistic.Cvar, Measure = new() { SensorModels = { new SensorModel { Reliability = 0.9 } } } }),
+            ("weight_uncertainty",
+                new(plain) { WeightUncertainty = new() { Intervals = { ["J-1"] = new() { Low = 2, High = 3 } } } }),
+            ("statistic", new(plain)
+            {
+                Statistic = Statistic.Cvar,
+                Measure = new() { SensorModels = { new SensorModel { Reliability = 0.9 } } },
+            }),
             ("target", new(plain) { Target = 0 }),
             ("measure.terms", new(plain) { Measure = Measures.Only(null, Objective.Extent) }),
         ];
         foreach ((string field, PlaceSensorsRequest request) in refused)
         {
             RpcException error = await Assert.ThrowsAsync<RpcException>(() => services.Backend.PlaceAsync(request));
-            Assert.Equal((StatusCode.InvalidArgument, field), (error.StatusCode, error.GetRpcStatus()!.GetDetail<Google.Rpc.BadRequest>().FieldViolations[0].Field));
+            Assert.Equal((StatusCode.InvalidArgument, field),
+                (error.StatusCode, error.GetRpcStatus()!.GetDetail<Google.Rpc.BadRequest>().FieldViolations[0].Field));
         }
     }
 
@@ -89,7 +98,8 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
     public async Task PlaceSensors_StoredPlacementOfAnOlderModel_MovesTheSensorsWhoseNodesAreGone()
     {
         Placement old = await services.Backend.Store.CreatePlacementAsync(
-            new() { Placement = new() { Steps = { new PlacementStep { SensorId = "J-3" }, new PlacementStep { SensorId = "Old-Mill" } } } }, cancellationToken: Token);
+            new() { Placement = new() { Steps = { new PlacementStep { SensorId = "J-3" },
+                new PlacementStep { SensorId = "Old-Mill" } } } }, cancellationToken: Token);
         PlaceSensorsRequest request = await RequestAsync(Method.Exact);
         request.ClearSensorCount();
         request.Redeployment = new() { ExistingPlacement = old.Name, AddCount = 1 };
@@ -109,14 +119,16 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
         Objective[] objectives = [Objective.Population, Objective.Detection];
         search.Measure = new() { Terms = { objectives.Select(objective => new ObjectiveTerm { Objective = objective }) } };
 
-        ParetoFront front = (await services.Backend.Optimizer.FindParetoFront(new() { Search = search }, cancellationToken: Token).AllAsync())[^1].Front;
+        ParetoFront front = (await services.Backend.Optimizer.FindParetoFront(new() { Search = search }, cancellationToken: Token)
+            .AllAsync())[^1].Front;
 
         Assert.True(front.Points.Count > 1);
         Assert.Single(front.Points, point => point.Knee);
         Assert.DoesNotContain(front.Points, point => front.Points.Any(other => TradeOffs.Dominates(other.Values, point.Values)));
         foreach ((int axis, Objective objective) in objectives.Index())
         {
-            double best = (await services.Backend.PlaceAsync(new(search) { Measure = Measures.Only(null, objective) })).ObjectiveValue;
+            double best =
+                (await services.Backend.PlaceAsync(new(search) { Measure = Measures.Only(null, objective) })).ObjectiveValue;
             Assert.Equal(best, front.Points.Min(point => point.Values[axis]), 0.002 * front.NoSensorValues[axis]);
         }
     }
@@ -129,13 +141,16 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
     {
         PlaceSensorsRequest request = await RequestAsync(Method.Exact);
         Placement best = await services.Backend.PlaceAsync(request);
-        var baselines = (await services.Backend.Optimizer.ComputeBaselinesAsync(new() { ScenarioSet = request.ScenarioSet, SensorCount = 4 }, cancellationToken: Token)).Baselines;
+        var baselines = (await services.Backend.Optimizer.ComputeBaselinesAsync(
+            new() { ScenarioSet = request.ScenarioSet, SensorCount = 4 }, cancellationToken: Token)).Baselines;
 
         Assert.Equal(["degree", "population", "flow", "diameter"], baselines.Skip(7).Select(baseline => baseline.Kind));
-        Assert.Equal(baselines.Take(7).Select(baseline => baseline.Values[3]).Order(), baselines.Take(7).Select(baseline => baseline.Values[3]));
+        Assert.Equal(baselines.Take(7).Select(baseline => baseline.Values[3]).Order(),
+            baselines.Take(7).Select(baseline => baseline.Values[3]));
         Assert.All(baselines, baseline => Assert.InRange(baseline.Values[3], best.LowerBound, baseline.Values[0]));
         var scored = new EvaluatePlacementRequest { ScenarioSet = request.ScenarioSet, SensorIds = { baselines[^1].SensorIds } };
-        Assert.Equal((await services.Backend.Evaluation.EvaluatePlacementAsync(scored, cancellationToken: Token)).ObjectiveValue, baselines[^1].Values[3]);
+        Assert.Equal((await services.Backend.Evaluation.EvaluatePlacementAsync(scored, cancellationToken: Token)).ObjectiveValue,
+            baselines[^1].Values[3]);
     }
 
     /// <summary>Past the size at which every sensor has a column, so the bound has to come from pricing.</summary>
@@ -143,8 +158,10 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
     public async Task PlaceSensors_ManyCandidates_EqualsEnumerationOfPairs()
     {
         var table = new RandomTable(3, 340);
-        var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 2, Method = Method.Exact };
-        double optimum = table.Ids.Index().SelectMany(a => table.Ids.Take(a.Index).Select(b => table.Value(request, [new() { SensorId = a.Item }, new() { SensorId = b }]))).Min();
+        var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 2,
+            Method = Method.Exact };
+        double optimum = table.Ids.Index().SelectMany(a => table.Ids.Take(a.Index)
+            .Select(b => table.Value(request, [new() { SensorId = a.Item }, new() { SensorId = b }]))).Min();
 
         Placement placement = await services.Backend.PlaceAsync(request);
 
@@ -154,7 +171,8 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
 
     private async Task<PlaceSensorsRequest> RequestAsync(Method method) => new()
     {
-        ScenarioSet = (await services.Backend.SimulateAsync(services.Workspace.Town(60), new() { StartStep = 7200.ToDuration() })).ScenarioSet.Name,
+        ScenarioSet = (await services.Backend.SimulateAsync(
+            services.Workspace.Town(60), new() { StartStep = 7200.ToDuration() })).ScenarioSet.Name,
         SensorCount = 4,
         Method = method,
     };

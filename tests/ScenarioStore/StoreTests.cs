@@ -32,8 +32,10 @@ public sealed class StoreTests : IDisposable
     public async Task Simulate_AgainOrWithDefaultsSpeltOut_SimulatesNothing()
     {
         await using Backend backend = _workspace.Embedded();
-        SimulateScenariosResponse first = await backend.SimulateAsync(_workspace.Town(), new(Spec) { RecordMassAndExtent = true });
-        SimulateScenariosResponse again = await backend.SimulateAsync(_workspace.Town(), new(Spec) { BwsnCase = BwsnCase.A, StartStep = 300.ToDuration(), Seed = 4 });
+        SimulateScenariosResponse first =
+            await backend.SimulateAsync(_workspace.Town(), new(Spec) { RecordMassAndExtent = true });
+        SimulateScenariosResponse again = await backend.SimulateAsync(
+            _workspace.Town(), new(Spec) { BwsnCase = BwsnCase.A, StartStep = 300.ToDuration(), Seed = 4 });
 
         Assert.Equal((first.ScenarioCount, 0), (first.SimulatedScenarioCount, again.SimulatedScenarioCount));
         Assert.Equal(first.ScenarioSet, again.ScenarioSet);
@@ -45,12 +47,15 @@ public sealed class StoreTests : IDisposable
         await using Backend backend = _workspace.Embedded(settings => settings with { Threads = 1 });
         string town = _workspace.Town(200);
         Network network = await backend.Store.UploadNetworkAsync("town.inp", File.ReadAllBytes(town), Token);
-        using (var call = backend.Simulation.SimulateScenarios(new() { Network = network.Name, Spec = Spec }, cancellationToken: Token))
+        using (var call = backend.Simulation.SimulateScenarios(
+            new() { Network = network.Name, Spec = Spec }, cancellationToken: Token))
             await call.ResponseStream.ReadAllAsync(Token).FirstAsync(progress => progress.StoredScenarioCount > 0, Token);
 
-        ScenarioSet partial = Assert.Single((await backend.Store.ListScenarioSetsAsync(new(), cancellationToken: Token)).ScenarioSets);
+        ScenarioSet partial =
+            Assert.Single((await backend.Store.ListScenarioSetsAsync(new(), cancellationToken: Token)).ScenarioSets);
         Assert.False(partial.Complete);
-        RpcException refusal = await Assert.ThrowsAsync<RpcException>(() => backend.PlaceAsync(new() { ScenarioSet = partial.Name, SensorCount = 1 }));
+        RpcException refusal = await Assert.ThrowsAsync<RpcException>(() =>
+            backend.PlaceAsync(new() { ScenarioSet = partial.Name, SensorCount = 1 }));
         Assert.Equal(StatusCode.FailedPrecondition, refusal.StatusCode);
 
         SimulateScenariosResponse resumed = await backend.SimulateAsync(town, Spec);
@@ -112,11 +117,13 @@ public sealed class StoreTests : IDisposable
     {
         await using Backend backend = _workspace.Embedded();
         for (int value = 0; value < 5; value++)
-            await backend.Store.CreatePlacementAsync(new() { Placement = new() { ObjectiveValue = value } }, cancellationToken: Token);
+            await backend.Store.CreatePlacementAsync(
+                new() { Placement = new() { ObjectiveValue = value } }, cancellationToken: Token);
         List<double> seen = [];
         for (string? token = ""; token is not null;)
         {
-            ListPlacementsResponse page = await backend.Store.ListPlacementsAsync(new() { PageSize = 2, PageToken = token }, cancellationToken: Token);
+            ListPlacementsResponse page =
+                await backend.Store.ListPlacementsAsync(new() { PageSize = 2, PageToken = token }, cancellationToken: Token);
             seen.AddRange(page.Placements.Select(placement => placement.ObjectiveValue));
             token = page.NextPageToken.Length > 0 ? page.NextPageToken : null;
         }
@@ -125,8 +132,10 @@ public sealed class StoreTests : IDisposable
 
     public void Dispose() => _workspace.Dispose();
 
-    private static string[] Files(Workspace workspace) => Directory.GetFiles(Path.Combine(workspace.Data, "sets"), "*", SearchOption.AllDirectories);
+    private static string[] Files(Workspace workspace) =>
+        Directory.GetFiles(Path.Combine(workspace.Data, "sets"), "*", SearchOption.AllDirectories);
 
     private static Dictionary<string, string> Hashes(Workspace workspace) =>
-        Files(workspace).ToDictionary(path => Path.GetRelativePath(workspace.Data, path), path => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path))));
+        Files(workspace).ToDictionary(path => Path.GetRelativePath(workspace.Data, path), path =>
+            Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path))));
 }

@@ -34,7 +34,8 @@ internal static class BackendCalls
     public static async Task<SimulateScenariosResponse> SimulateAsync(this Backend backend, string model, ScenarioSpec spec)
     {
         Network network = await backend.Store.UploadNetworkAsync(Path.GetFileName(model), File.ReadAllBytes(model), Token);
-        return (await backend.Simulation.SimulateScenarios(new() { Network = network.Name, Spec = spec }, cancellationToken: Token).AllAsync())[^1];
+        return (await backend.Simulation.SimulateScenarios(
+            new() { Network = network.Name, Spec = spec }, cancellationToken: Token).AllAsync())[^1];
     }
 
     public static async Task<Placement> PlaceAsync(this Backend backend, PlaceSensorsRequest request) =>

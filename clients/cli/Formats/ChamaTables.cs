@@ -8,7 +8,10 @@ internal static class ChamaTables
 {
     public static ImportScenarioSetRequest Read(string impactFile, string scenarioFile)
     {
-        FieldLine[] rows = [.. InputFile.Rows(scenarioFile, new(["Scenario"]), new(["Undetected Impact"]), new(["Probability", "Weight"], false))];
+        FieldLine[] rows =
+        [
+            .. InputFile.Rows(scenarioFile, new(["Scenario"]), new(["Undetected Impact"]), new(["Probability", "Weight"], false)),
+        ];
         bool weighted = Array.Exists(rows, row => row[2].Length > 0);
         Dictionary<string, ImportedScenario> scenarios = NodeValues.ByFirstCell(scenarioFile, rows, row => new ImportedScenario
         {

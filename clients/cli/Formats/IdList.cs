@@ -17,7 +17,8 @@ internal static class IdList
     public static string[] Read(string text, string option, IList<string>? nodeIds)
     {
         List<(string Name, string[] Ids)> lists = ReadAll(text, option, nodeIds);
-        return lists is [var only] ? only.Ids : throw new InputException($"{option}: {text[1..]} holds {lists.Count} placements. `plumewatch compare` takes several.");
+        return lists is [var only] ? only.Ids : throw new InputException($"{option}: {text[1..]} holds {lists.Count} "
+            + "placements. `plumewatch compare` takes several.");
     }
 
     /// <summary>A .sensors file can hold several lists, each with a name.</summary>
@@ -25,14 +26,17 @@ internal static class IdList
     {
         bool isFile = text.StartsWith('@') && nodeIds?.Contains(text.Split(',')[0]) != true;
         if (isFile && text.EndsWith(".sensors", StringComparison.OrdinalIgnoreCase))
-            return SensorFiles.ReadPlacements(text[1..], nodeIds ?? throw new InputException($"{option} cannot take a .sensors file."));
+            return SensorFiles.ReadPlacements(
+                text[1..], nodeIds ?? throw new InputException($"{option} cannot take a .sensors file."));
         string[] ids = isFile ? FromFile(text[1..]) : Split(text, nodeIds);
         return ids.Length > 0 ? [("", ids)] : throw new InputException($"{option} names no node.");
     }
 
     // EPANET lets an ID hold a comma.
     private static string[] Split(string text, IList<string>? nodeIds) =>
-        nodeIds?.Contains(text) == true ? [text] : text.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        nodeIds?.Contains(text) == true
+            ? [text]
+            : text.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     private static string[] FromFile(string path) => InputFile.IsCsv(path)
         ? [.. InputFile.Rows(path, NodeValues.IdColumn).Select(row => row[0])]

@@ -8,12 +8,14 @@ namespace Plumewatch.Cli.Formats;
 /// <param name="Default">From the row <c>__default__</c>.</param>
 internal sealed record NodeValues(string FileName, Dictionary<string, double> ById, double? Default)
 {
-    public static CsvColumn IdColumn { get; } = new(["node", "id", "node id", "junction", "junction id", "sensor", "site", "source", "scenario", "name"]);
+    public static CsvColumn IdColumn { get; } =
+        new(["node", "id", "node id", "junction", "junction id", "sensor", "site", "source", "scenario", "name"]);
 
     /// <param name="names">The headings of the value's column, the preferred one first.</param>
     public static NodeValues Read(string path, params string[] names)
     {
-        bool plain = !InputFile.IsCsv(path) && InputFile.Lines(path).FirstOrDefault() is { Count: 2 } first && FieldLine.TryNumber(first[1], out _);
+        bool plain = !InputFile.IsCsv(path) && InputFile.Lines(path).FirstOrDefault() is { Count: 2 } first
+            && FieldLine.TryNumber(first[1], out _);
         IEnumerable<FieldLine> rows = plain
             ? InputFile.Lines(path).Select(line => line.Expect(2, $"an ID and a {names[0]}"))
             : InputFile.Rows(path, IdColumn, new CsvColumn(names));
@@ -25,7 +27,8 @@ internal sealed record NodeValues(string FileName, Dictionary<string, double> By
     public static Dictionary<string, Interval> ReadIntervals(string path) => ByFirstCell(
         path,
         InputFile.Rows(path, IdColumn, new CsvColumn(["low", "lower", "min"]), new CsvColumn(["high", "upper", "max"])),
-        row => new Interval { Low = row.NotNegative(1, "the low end"), High = row.Number(2, "the high end") } is var interval && interval.Low <= interval.High
+        row => new Interval { Low = row.NotNegative(1, "the low end"), High = row.Number(2, "the high end") } is var interval
+            && interval.Low <= interval.High
             ? interval
             : throw row.Error($"the interval of '{FieldLine.Shown(row[0])}' is empty: its low end is above its high end."));
 
@@ -41,7 +44,9 @@ internal sealed record NodeValues(string FileName, Dictionary<string, double> By
     }
 
     public Dictionary<string, double> WithoutDefault() =>
-        Default is null or 0 ? ById : throw new InputException($"{FileName}: this table takes no __default__ row. List every node.");
+        Default is null or 0
+            ? ById
+            : throw new InputException($"{FileName}: this table takes no __default__ row. List every node.");
 
     /// <summary>With the default, when there is one, spelt out for the nodes that are left out.</summary>
     public Dictionary<string, double> ForEach(IEnumerable<string> ids) =>

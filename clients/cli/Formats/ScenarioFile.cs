@@ -12,7 +12,8 @@ namespace Plumewatch.Cli.Formats;
 /// <summary>Scenarios from a file: the API's ScenarioSpec as JSON, or WST's TSG and TSI.</summary>
 internal static class ScenarioFile
 {
-    private static readonly SourceType[] TypesByCode = [SourceType.Concen, SourceType.Mass, SourceType.Setpoint, SourceType.Flowpaced];
+    private static readonly SourceType[] TypesByCode =
+        [SourceType.Concen, SourceType.Mass, SourceType.Setpoint, SourceType.Flowpaced];
 
     public static int CodeOf(SourceType type) => Array.IndexOf(TypesByCode, type);
 
@@ -31,7 +32,10 @@ internal static class ScenarioFile
             return ReadJson(path);
         if (extension is not (".TSG" or ".TSI"))
             throw new InputException($"--scenarios: {Path.GetFileName(path)} must end in .json, .tsg or .tsi.");
-        var spec = new ScenarioSpec { Intrusions = { InputFile.Lines(path, ';').Select(line => extension == ".TSG" ? TsgLine(line) : TsiLine(line)) } };
+        var spec = new ScenarioSpec
+        {
+            Intrusions = { InputFile.Lines(path, ';').Select(line => extension == ".TSG" ? TsgLine(line) : TsiLine(line)) },
+        };
         return spec.Intrusions.Count > 0 ? spec : throw new InputException($"{Path.GetFileName(path)} holds no scenario.");
     }
 
@@ -39,7 +43,8 @@ internal static class ScenarioFile
     private static Intrusion TsgLine(FieldLine line)
     {
         SourceType? TypeAt(int field) => field < 1 ? null
-            : TypesByCode.Cast<SourceType?>().FirstOrDefault(type => line[field].Equals(type.ToString(), StringComparison.OrdinalIgnoreCase));
+            : TypesByCode.Cast<SourceType?>().FirstOrDefault(type =>
+                line[field].Equals(type.ToString(), StringComparison.OrdinalIgnoreCase));
 
         int typeField = line.Count - 4;
         SourceType type = TypeAt(typeField) ?? throw line.Error(TypeAt(typeField - 1) is null
@@ -49,7 +54,8 @@ internal static class ScenarioFile
         {
             Injections =
             {
-                Enumerable.Range(0, typeField).Select(field => Timed(line, line.Count - 3, type, line[field].ToUpperInvariant() switch
+                Enumerable.Range(0, typeField).Select(field =>
+                    Timed(line, line.Count - 3, type, line[field].ToUpperInvariant() switch
                 {
                     "ALL" => new Injection { NodeClass = NodeClass.Junctions },
                     "NZD" => new Injection { NodeClass = NodeClass.DemandJunctions },
@@ -62,7 +68,8 @@ internal static class ScenarioFile
     private static Intrusion TsiLine(FieldLine line)
     {
         if (line.Count % 6 != 0)
-            throw line.Error($"each source takes six fields (node, type, species, strength, start, stop), but the line has {line.Count}.");
+            throw line.Error(
+                $"each source takes six fields (node, type, species, strength, start, stop), but the line has {line.Count}.");
         var intrusion = new Intrusion();
         for (int first = 0; first < line.Count; first += 6)
         {
@@ -80,7 +87,9 @@ internal static class ScenarioFile
         (int start, int stop) = (line.Integer(strengthField + 1, "the start"), line.Integer(strengthField + 2, "the stop"));
         if (start < 0 || stop <= start)
             throw line.Error($"the source must start at 0 s or later and stop after it starts, not at {start} s and {stop} s.");
-        injection.Strength = line.Number(strengthField, "the strength") is > 0 and double strength ? strength : throw line.Error("the strength is not above 0.");
+        injection.Strength = line.Number(strengthField, "the strength") is > 0 and double strength
+            ? strength
+            : throw line.Error("the strength is not above 0.");
         (injection.SourceType, injection.Start, injection.Stop) = (type, new() { Seconds = start }, new() { Seconds = stop });
         return injection;
     }
@@ -90,13 +99,15 @@ internal static class ScenarioFile
         string name = Path.GetFileName(path);
         try
         {
-            var options = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false };
+            var options = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip,
+                AllowDuplicateProperties = false };
             JsonNode? root = JsonNode.Parse(InputFile.Text(path), documentOptions: options);
             return ScenarioSpec.Parser.ParseJson(Canonical(root, ScenarioSpec.Descriptor, name + ": ").ToJsonString());
         }
         catch (JsonException error)
         {
-            throw new InputException($"{name}:{error.LineNumber + 1}: this is not valid JSON. {error.Message.Split(" LineNumber")[0]}");
+            throw new InputException(
+                $"{name}:{error.LineNumber + 1}: this is not valid JSON. {error.Message.Split(" LineNumber")[0]}");
         }
         catch (InvalidProtocolBufferException error)
         {
@@ -109,11 +120,13 @@ internal static class ScenarioFile
     private static JsonObject Canonical(JsonNode? node, MessageDescriptor type, string place)
     {
         JsonObject result = [];
-        foreach ((string key, JsonNode? value) in node as JsonObject ?? throw new InputException($"{place.TrimEnd('.', ':', ' ')} must be an object."))
+        foreach ((string key, JsonNode? value) in node as JsonObject
+            ?? throw new InputException($"{place.TrimEnd('.', ':', ' ')} must be an object."))
         {
             IList<FieldDescriptor> fields = type.Fields.InDeclarationOrder();
             FieldDescriptor field = fields.FirstOrDefault(known => known.JsonName == key || known.Name == key)
-                ?? throw new InputException($"{place}{key} is not a known field.{NearMatches.Hint(key, fields.Select(known => known.JsonName))}");
+                ?? throw new InputException(
+                    $"{place}{key} is not a known field.{NearMatches.Hint(key, fields.Select(known => known.JsonName))}");
             result[key] = value is JsonArray items && !field.IsMap
                 ? new JsonArray([.. items.Select((item, index) => Canonical(item, field, $"{place}{key}[{index}]"))])
                 : Canonical(value, field, place + key);
@@ -129,10 +142,12 @@ internal static class ScenarioFile
         return result;
     }
 
-    private static JsonNode? Canonical(JsonNode? value, FieldDescriptor field, string place) => (field.FieldType, value?.GetValueKind()) switch
+    private static JsonNode? Canonical(JsonNode? value, FieldDescriptor field, string place) =>
+        (field.FieldType, value?.GetValueKind()) switch
     {
         (_, null) => null,
-        (FieldType.Message, _) when field.MessageType == Duration.Descriptor => $"{Clock.Parse(value.ToString(), place).TotalSeconds}s",
+        (FieldType.Message, _) when field.MessageType == Duration.Descriptor =>
+            $"{Clock.Parse(value.ToString(), place).TotalSeconds}s",
         (FieldType.Message, _) when !field.IsMap => Canonical(value, field.MessageType, place + "."),
         (FieldType.Enum, JsonValueKind.String) => EnumName(value.ToString(), field.EnumType, place),
         (FieldType.String, JsonValueKind.Number) => value.ToJsonString(),
@@ -143,6 +158,7 @@ internal static class ScenarioFile
     {
         string prefix = type.Values[0].Name.Replace("UNSPECIFIED", "", StringComparison.Ordinal);
         return type.FindValueByName(word)?.Name
-            ?? Options.Flags.Choose(word, place, [.. type.Values.Skip(1).Select(value => (value.Name[prefix.Length..], value.Name))]);
+            ?? Options.Flags.Choose(
+                word, place, [.. type.Values.Skip(1).Select(value => (value.Name[prefix.Length..], value.Name))]);
     }
 }

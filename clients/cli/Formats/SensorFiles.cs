@@ -24,10 +24,14 @@ internal static class SensorFiles
     public static Dictionary<string, double> ReadImperfect(string classFile, string siteFile, IList<string> nodeIds)
     {
         Dictionary<string, double> classes = NodeValues.ByFirstCell(classFile, InputFile.Lines(classFile), line =>
-            line.Expect(2, "a class and a probability").NotNegative(1, "the probability") is <= 1 and double p ? p : throw line.Error("the probability is above 1."));
+            line.Expect(2, "a class and a probability").NotNegative(1, "the probability") is <= 1 and double p
+                ? p
+                : throw line.Error("the probability is above 1."));
         return NodeValues.ByFirstCell(siteFile, InputFile.Lines(siteFile), line => (
                 Id: nodeIds[line.Expect(2, "a node index and a class").NodeIndex(0, nodeIds.Count)],
-                Probability: classes.TryGetValue(line[1], out double p) ? p : throw line.Error($"{Path.GetFileName(classFile)} has no class '{line[1]}'.")))
+                Probability: classes.TryGetValue(line[1], out double p)
+                    ? p
+                    : throw line.Error($"{Path.GetFileName(classFile)} has no class '{line[1]}'.")))
             .Values.DistinctBy(site => site.Id).ToDictionary(site => site.Id, site => site.Probability);
     }
 
@@ -43,7 +47,9 @@ internal static class SensorFiles
             foreach (string word in Enumerable.Range(1, line.Count - 1).Select(field => line[field]))
             {
                 foreach (string id in word is "ALL" or "_ALL_" or "*" ? nodeIds : [word])
-                    states[id] = states.ContainsKey(id) ? state : throw line.Error($"there is no node '{FieldLine.Shown(id)}'.{NearMatches.Hint(id, nodeIds)}");
+                    states[id] = states.ContainsKey(id)
+                        ? state
+                        : throw line.Error($"there is no node '{FieldLine.Shown(id)}'.{NearMatches.Hint(id, nodeIds)}");
             }
         }
         constraints.FixedIds.Add(nodeIds.Where(id => states[id] == "fixed"));
@@ -53,14 +59,17 @@ internal static class SensorFiles
     public static IEnumerable<SensorModel> ReadModels(string path)
     {
         IEnumerable<FieldLine> rows = InputFile.Rows(
-            path, new(["name", "model"]), new(["cost", "price"], false), new(["threshold", "threshold mg/L"], false), new(["reliability"], false));
+            path, new(["name", "model"]), new(["cost", "price"], false), new(["threshold", "threshold mg/L"], false),
+            new(["reliability"], false));
         return NodeValues.ByFirstCell(path, rows, row =>
         {
             var model = new SensorModel { DisplayName = row[0], Cost = row[1].Length > 0 ? row.NotNegative(1, "the cost") : 0 };
             if (row[2].Length > 0)
                 model.ThresholdMgPerL = row.NotNegative(2, "the threshold");
             if (row[3].Length > 0)
-                model.Reliability = row.NotNegative(3, "the reliability") is <= 1 and double p ? p : throw row.Error("the reliability is above 1.");
+                model.Reliability = row.NotNegative(3, "the reliability") is <= 1 and double p
+                    ? p
+                    : throw row.Error("the reliability is above 1.");
             return model;
         }).Values;
     }

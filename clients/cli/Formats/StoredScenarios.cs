@@ -11,19 +11,22 @@ internal readonly record struct Detection(int Node, double Minutes, float Impact
 
 /// <param name="Missed">The end of the simulation and the impact by then, at node -1.</param>
 /// <param name="Detections">In order of time, then of node.</param>
-internal sealed record StoredScenario(string Id, float Weight, int[] Sources, int StartSeconds, Detection Missed, List<Detection> Detections);
+internal sealed record StoredScenario(
+    string Id, float Weight, int[] Sources, int StartSeconds, Detection Missed, List<Detection> Detections);
 
 /// <summary>Reads a stored set back as the rows of an impact table, at its first threshold.</summary>
 internal static class StoredScenarios
 {
     public static async IAsyncEnumerable<StoredScenario> ReadAsync(Session session, ScenarioSet set, V1.Objective objective)
     {
-        var request = new ReadBlocksRequest { ScenarioSet = set.Name, Scenarios = true, Detections = true, Objectives = { objective, V1.Objective.Time } };
+        var request = new ReadBlocksRequest { ScenarioSet = set.Name, Scenarios = true, Detections = true,
+            Objectives = { objective, V1.Objective.Time } };
         using var call = session.Backend.Store.ReadBlocks(request, cancellationToken: session.Cancellation);
         int count = 0;
         await foreach (ReadBlocksResponse response in call.ResponseStream.ReadAllAsync(session.Cancellation))
         {
-            foreach (StoredScenario scenario in response.Blocks.SelectMany(block => Decode(block.ToDomain(), set, (Objective)objective)))
+            foreach (StoredScenario scenario in response.Blocks.SelectMany(block =>
+                Decode(block.ToDomain(), set, (Objective)objective)))
                 yield return scenario with { Id = set.ScenarioIds.Count > 0 ? set.ScenarioIds[count++] : $"{++count}" };
         }
     }
@@ -39,10 +42,15 @@ internal static class StoredScenarios
         summary.ReadMissedPenalties(objective, values);
         if (timed)
             summary.ReadMissedPenalties(Objective.Time, values.AsSpan(lanes));
-        Detection At(int node, int lane) => new(node, timed ? Math.Round(values[lanes + lane] + starts[lane] / 60.0, 3) : 0, values[lane]);
+        Detection At(int node, int lane) =>
+            new(node, timed ? Math.Round(values[lanes + lane] + starts[lane] / 60.0, 3) : 0, values[lane]);
 
         int[] sources = summary.SourceNodes();
-        StoredScenario[] scenarios = [.. Enumerable.Range(0, summary.Count).Select(lane => new StoredScenario("", weights[lane], sources, starts[lane], At(-1, lane), []))];
+        StoredScenario[] scenarios =
+        [
+            .. Enumerable.Range(0, summary.Count).Select(lane =>
+                new StoredScenario("", weights[lane], sources, starts[lane], At(-1, lane), [])),
+        ];
         PenaltyRows[] readers = timed ? [new(objective), new(Objective.Time)] : [new(objective)];
         Array.ForEach(readers, reader => reader.Load(summary, block));
         ReadOnlySpan<int> sensors = new DetectionRows(block.Detections).Sensors;
@@ -55,7 +63,8 @@ internal static class StoredScenarios
                     scenarios[lane].Detections.Add(At(sensors[row], lane));
             }
         }
-        Array.ForEach(scenarios, scenario => scenario.Detections.Sort((a, b) => (a.Minutes, a.Node).CompareTo((b.Minutes, b.Node))));
+        Array.ForEach(scenarios, scenario =>
+            scenario.Detections.Sort((a, b) => (a.Minutes, a.Node).CompareTo((b.Minutes, b.Node))));
         return scenarios;
     }
 }

@@ -24,12 +24,15 @@ internal sealed class TableExport(Session session, ScenarioSet set, Objective ob
         if (placement.Length > 0)
             await WriteAsync(".sensors", placement);
         if (costs is not null)
-            await WriteAsync(".costs", costs.ById.Select(site => $"{Quoted(site.Key)} {site.Value}").Append($"__default__ {costs.Default ?? 0}"));
+            await WriteAsync(".costs",
+                costs.ById.Select(site => $"{Quoted(site.Key)} {site.Value}").Append($"__default__ {costs.Default ?? 0}"));
         if (reliabilities.Count == 0)
             return;
-        double[] bySite = [.. set.NodeIds.Select(id => reliabilities.TryGetValue(id, out double p) ? p : 1)], classes = [.. bySite.Distinct().Order()];
+        double[] bySite = [.. set.NodeIds.Select(id => reliabilities.TryGetValue(id, out double p) ? p : 1)];
+        double[] classes = [.. bySite.Distinct().Order()];
         await WriteAsync(".imperfectsc", classes.Select((probability, index) => $"{index + 1} {probability}"));
-        await WriteAsync(".imperfectjc", bySite.Select((probability, node) => $"{node + 1} {Array.BinarySearch(classes, probability) + 1}"));
+        await WriteAsync(
+            ".imperfectjc", bySite.Select((probability, node) => $"{node + 1} {Array.BinarySearch(classes, probability) + 1}"));
     }
 
     public async Task WriteChamaAsync(NodeValues? costs)
@@ -46,9 +49,11 @@ internal sealed class TableExport(Session session, ScenarioSet set, Objective ob
             }
         });
         double total = scenarios.Sum(scenario => scenario.Weight);
-        await WriteAsync("_scenario.csv", scenarios.Select(row => $"{row.Id},{row.Missed},{row.Weight / total}").Prepend("Scenario,Undetected Impact,Probability"));
+        await WriteAsync("_scenario.csv", scenarios.Select(row => $"{row.Id},{row.Missed},{row.Weight / total}")
+            .Prepend("Scenario,Undetected Impact,Probability"));
         await WriteAsync("_sensor.csv", set.NodeIds
-            .Select((id, node) => $"{sensors[node]},{costs?.ById.GetValueOrDefault(id, costs.Default ?? 0) ?? 1}").Prepend("Sensor,Cost"));
+            .Select((id, node) => $"{sensors[node]},{costs?.ById.GetValueOrDefault(id, costs.Default ?? 0) ?? 1}")
+            .Prepend("Sensor,Cost"));
     }
 
     private static string Quoted(string id) => id.AsSpan().ContainsAny(" \t#;") ? $"\"{id}\"" : id;
@@ -66,7 +71,8 @@ internal sealed class TableExport(Session session, ScenarioSet set, Objective ob
             {
                 weights.Add(scenario.Weight);
                 foreach (Detection row in scenario.Detections.Append(scenario.Missed))
-                    writer.WriteLine($"{weights.Count} {(row.Node < 0 ? -1 : row.Node + 1)} {Math.Ceiling(row.Minutes)} {Impact(row)}");
+                    writer.WriteLine(
+                        $"{weights.Count} {(row.Node < 0 ? -1 : row.Node + 1)} {Math.Ceiling(row.Minutes)} {Impact(row)}");
                 if (scenario.Sources.Length > 0)
                     sources.Add($"{weights.Count} {scenario.Sources[0] + 1} {scenario.StartSeconds}");
             }
@@ -78,12 +84,14 @@ internal sealed class TableExport(Session session, ScenarioSet set, Objective ob
 
     private async Task WriteScenarioMapAsync(TextWriter writer, NodeIndex nodes)
     {
-        using var call = session.Backend.Simulation.ListScenarios(new() { Network = set.Network, Spec = set.Spec }, cancellationToken: session.Cancellation);
+        using var call = session.Backend.Simulation.ListScenarios(
+            new() { Network = set.Network, Spec = set.Spec }, cancellationToken: session.Cancellation);
         await foreach (ListScenariosResponse block in call.ResponseStream.ReadAllAsync(session.Cancellation))
         {
             foreach (Injection source in block.Intrusions.SelectMany(intrusion => intrusion.Injections))
             {
-                writer.WriteLine($"{nodes.Find(source.NodeId, "") + 1} {Quoted(source.NodeId)} {ScenarioFile.CodeOf(source.SourceType)} "
+                writer.WriteLine(
+                    $"{nodes.Find(source.NodeId, "") + 1} {Quoted(source.NodeId)} {ScenarioFile.CodeOf(source.SourceType)} "
                     + $"{source.Start.Seconds} {source.Stop.Seconds} {source.Strength}");
             }
         }

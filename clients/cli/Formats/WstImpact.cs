@@ -13,12 +13,14 @@ internal static class WstImpact
     {
         var table = new ImportScenarioSetRequest { DisplayName = Path.GetFileName(path) };
         using IEnumerator<FieldLine> lines = InputFile.Lines(path).GetEnumerator();
-        FieldLine Next() => lines.MoveNext() ? lines.Current : throw new InputException($"{table.DisplayName} ends before its first scenario.");
+        FieldLine Next() =>
+            lines.MoveNext() ? lines.Current : throw new InputException($"{table.DisplayName} ends before its first scenario.");
 
         FieldLine head = Next();
         if (head.Count > 2 || head.Integer(0, "the number of nodes") is not (> 0 and <= MostNodes and int nodeCount))
             throw head.Error($"an impact file starts with its number of nodes, from 1 to {MostNodes:N0}.");
-        table.NodeIds.Add(nodeMap is null ? Enumerable.Range(1, nodeCount).Select(index => $"{index}") : ReadNodeMap(nodeMap, nodeCount));
+        table.NodeIds.Add(
+            nodeMap is null ? Enumerable.Range(1, nodeCount).Select(index => $"{index}") : ReadNodeMap(nodeMap, nodeCount));
         if (Next() is var delays && (delays.Count != 2 || delays.Integer(0, "the number of response times") != 1))
             throw delays.Error("expected 1 and a response time. A file with several response times must be split first.");
 
@@ -50,7 +52,8 @@ internal static class WstImpact
                 throw line.Error($"scenario {id} lists node {line[1]} twice.");
         }
         if (open is not null)
-            throw new InputException($"{table.DisplayName} ends inside scenario {open.Id}, which has no row for node -1. Was the file cut short?");
+            throw new InputException(
+                $"{table.DisplayName} ends inside scenario {open.Id}, which has no row for node -1. Was the file cut short?");
         if (head.Count == 2 && head.Integer(1, "the number of scenarios") != table.Scenarios.Count)
             throw head.Error($"the file has {table.Scenarios.Count} scenarios, not {head[1]}.");
         return table;
@@ -61,15 +64,21 @@ internal static class WstImpact
     {
         Func<FieldLine, ImportedScenario> find = Finder(table);
         foreach (FieldLine line in InputFile.Lines(path))
-            AddSource(find(line.Expect(3, "a scenario, a node index and a start")), line.NodeIndex(1, table.NodeIds.Count), line, 2);
+            AddSource(find(line.Expect(3, "a scenario, a node index and a start")), line.NodeIndex(1, table.NodeIds.Count), line,
+                2);
     }
 
     public static void AddScenarioMap(ImportScenarioSetRequest table, string path)
     {
-        FieldLine[] lines = [.. InputFile.Lines(path).Select(line => line.Expect(6, "a node index, an ID, a type, a start, a stop and a strength"))];
+        FieldLine[] lines =
+        [
+            .. InputFile.Lines(path).Select(line =>
+                line.Expect(6, "a node index, an ID, a type, a start, a stop and a strength")),
+        ];
         if (lines.Length != 0 && lines.Length != table.Scenarios.Count)
         {
-            throw new InputException($"{Path.GetFileName(path)} has {lines.Length} sources for {table.Scenarios.Count} scenarios, "
+            throw new InputException(
+                $"{Path.GetFileName(path)} has {lines.Length} sources for {table.Scenarios.Count} scenarios, "
                 + "and does not say which go together. Leave it out.");
         }
         foreach ((FieldLine line, ImportedScenario scenario) in lines.Zip(table.Scenarios))
@@ -95,7 +104,8 @@ internal static class WstImpact
     private static Func<FieldLine, ImportedScenario> Finder(ImportScenarioSetRequest table)
     {
         Dictionary<string, ImportedScenario> byId = table.Scenarios.ToDictionary(scenario => scenario.Id);
-        return line => byId.GetValueOrDefault(line[0]) ?? throw line.Error($"{table.DisplayName} has no scenario '{FieldLine.Shown(line[0])}'.");
+        return line => byId.GetValueOrDefault(line[0])
+            ?? throw line.Error($"{table.DisplayName} has no scenario '{FieldLine.Shown(line[0])}'.");
     }
 
     private static string[] ReadNodeMap(string path, int nodeCount)

@@ -8,15 +8,18 @@ namespace Plumewatch.Cli.Options;
 /// <summary>The kinds of option, each read the same way in every command and locale.</summary>
 internal static class Flags
 {
-    public static Option<string?> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string?> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     public static Option<string?> File(string name, string description) => Text(name, "FILE", description);
 
     public static Option<string?> Ids(string name, string description) => Text(name, "IDS", description + " As ID,ID or @FILE.");
 
-    public static Option<string[]> Repeated(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string[]> Repeated(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
-    public static Option<bool> Switch(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     public static Option<int?> Count(string name, string description) => Parsed<int?>(name, "N", description, text =>
         int.TryParse(text, out int count) ? count : throw new InputException($"{name}: '{text}' is not a whole number."));
@@ -27,13 +30,17 @@ internal static class Flags
     public static Option<Duration?> Span(string name, string description) =>
         Parsed<Duration?>(name, "D", description, text => Duration.FromTimeSpan(Clock.Parse(text, name)));
 
-    public static Option<T?> Choice<T>(string name, string description, params (string Word, T Value)[] choices) where T : struct =>
-        Parsed<T?>(name, string.Join('|', choices.Select(choice => choice.Word)), description, text => Choose(text, name, choices));
+    public static Option<T?> Choice<T>(string name, string description, params (string Word, T Value)[] choices) where T
+        : struct =>
+        Parsed<T?>(name, string.Join('|', choices.Select(choice => choice.Word)), description, text =>
+            Choose(text, name, choices));
 
     public static T Choose<T>(string text, string name, (string Word, T Value)[] choices) =>
-        Array.FindIndex(choices, choice => choice.Word.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)) is >= 0 and int index
+        Array.FindIndex(
+            choices, choice => choice.Word.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)) is >= 0 and int index
             ? choices[index].Value
-            : throw new InputException($"{name}: '{text}' is not one of {string.Join(", ", choices.Select(choice => choice.Word))}.");
+            : throw new InputException(
+                $"{name}: '{text}' is not one of {string.Join(", ", choices.Select(choice => choice.Word))}.");
 
     public static double ParseNumber(string text, string name) => FieldLine.TryNumber(text, out double number)
         ? number
@@ -42,7 +49,10 @@ internal static class Flags
     public static Argument<string> Model() => new("MODEL") { Description = "An EPANET .inp file." };
 
     public static Argument<string> Input() =>
-        new("INPUT") { Description = "An EPANET .inp file, a stored scenario set, a WST .impact file or a Chama impact table as .csv." };
+        new("INPUT")
+        {
+            Description = "An EPANET .inp file, a stored scenario set, a WST .impact file or a Chama impact table as .csv.",
+        };
 
     private static Option<T> Parsed<T>(string name, string value, string description, Func<string, T> parse) => new(name)
     {

@@ -11,23 +11,29 @@ internal static class MeasureOptions
     private static readonly (string, Objective)[] Objectives =
         [.. Enum.GetValues<Objective>().Skip(1).Select(objective => (objective.ToString().ToLowerInvariant(), objective))];
 
-    private static readonly Option<int?> MinReach = Flags.Count("--min-reach", "Count only scenarios whose plume reaches this many nodes.");
+    private static readonly Option<int?> MinReach =
+        Flags.Count("--min-reach", "Count only scenarios whose plume reaches this many nodes.");
 
-    private static readonly Option<double?> Reliability = Flags.Number("--reliability", "P", "The probability that a sensor works. Default 1.");
+    private static readonly Option<double?> Reliability =
+        Flags.Number("--reliability", "P", "The probability that a sensor works. Default 1.");
 
     private static readonly Option<string?>
         Models = Flags.File("--sensor-models", "Kinds of sensor to choose from: columns name, cost, threshold and reliability."),
-        Reliabilities = Flags.File("--reliabilities", "The probability that a sensor works, by site: columns node and reliability."),
+        Reliabilities = Flags.File(
+            "--reliabilities", "The probability that a sensor works, by site: columns node and reliability."),
         Classes = Flags.File("--imperfect-classes", "WST: the detection probability of each sensor class (.imperfectsc)."),
         ClassOfSite = Flags.File("--imperfect-sites", "WST: the sensor class of each node index (.imperfectjc).");
 
     public static Option<string?> Terms { get; } = Flags.Text("--objective", "O",
-        "time, population (default), volume, detection, mass or extent. Several, like time,population or time=3,volume=1, are normalised and summed.");
+        "time, population (default), volume, detection, mass or extent. Several, like time,population or time=3,volume=1, are "
+        + "normalised and summed.");
 
     public static Option<double?> Credit { get; } =
-        Flags.Number("--credit", "V", "A scenario is covered when detected at no more than this; the penalty is the share not covered.");
+        Flags.Number("--credit", "V",
+            "A scenario is covered when detected at no more than this; the penalty is the share not covered.");
 
-    public static Option<double?> Tail { get; } = Flags.Number("--tail", "SHARE", "The share of scenarios in the tail. Default 0.05.");
+    public static Option<double?> Tail { get; } =
+        Flags.Number("--tail", "SHARE", "The share of scenarios in the tail. Default 0.05.");
 
     public static IEnumerable<Option> OfSites => [Reliabilities, Classes, ClassOfSite];
 
@@ -68,14 +74,16 @@ internal static class MeasureOptions
         if (session.Has(Classes))
         {
             session.Forbid([Reliabilities], "cannot be combined with WST's imperfect-sensor files.");
-            measure.SiteReliabilities.Add(SensorFiles.ReadImperfect(session.Get(Classes)!, session.Get(ClassOfSite)!, set.NodeIds));
+            measure.SiteReliabilities.Add(
+                SensorFiles.ReadImperfect(session.Get(Classes)!, session.Get(ClassOfSite)!, set.NodeIds));
         }
         if (session.Get(Reliabilities) is { } path)
             measure.SiteReliabilities.Add(NodeValues.Read(path, "reliability", "probability").ForEach(set.NodeIds));
     }
 
     /// <summary>Opens the input with all that these measures need recorded, and completes the first of them.</summary>
-    public static async Task<ScenarioSet> OpenAsync(Session session, string input, Measure measure, params IEnumerable<Measure> others)
+    public static async Task<ScenarioSet> OpenAsync(
+        Session session, string input, Measure measure, params IEnumerable<Measure> others)
     {
         ScenarioSet set = await Inputs.OpenAsync(session, input, spec => Record(spec, measure, others));
         AddSiteReliabilities(session, measure, set);
@@ -84,7 +92,9 @@ internal static class MeasureOptions
 
     public static void Record(ScenarioSpec spec, Measure measure, params IEnumerable<Measure> others)
     {
-        spec.RecordMassAndExtent |= others.Append(measure).SelectMany(any => any.Terms).Any(term => term.Objective is Objective.Mass or Objective.Extent);
-        spec.OtherThresholdsMgPerL.Add(measure.SensorModels.Where(model => model.HasThresholdMgPerL).Select(model => model.ThresholdMgPerL));
+        spec.RecordMassAndExtent |= others.Append(measure).SelectMany(any => any.Terms).Any(term =>
+            term.Objective is Objective.Mass or Objective.Extent);
+        spec.OtherThresholdsMgPerL.Add(
+            measure.SensorModels.Where(model => model.HasThresholdMgPerL).Select(model => model.ThresholdMgPerL));
     }
 }

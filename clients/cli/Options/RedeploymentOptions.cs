@@ -13,11 +13,13 @@ internal static class RedeploymentOptions
         Add = Flags.Count("--add", "Add this many sensors to the existing ones.");
 
     private static readonly Option<double?>
-        Install = Flags.Number("--install-cost", "C", "The cost of installing a sensor. With --budget, the numbers to move and add are chosen."),
+        Install = Flags.Number(
+            "--install-cost", "C", "The cost of installing a sensor. With --budget, the numbers to move and add are chosen."),
         Removal = Flags.Number("--removal-cost", "C", "The cost of removing a sensor."),
         Purchase = Flags.Number("--purchase-cost", "C", "The price of a new sensor, which moving one saves.");
 
-    private static readonly Option<KeepStrategy?> Keep = Flags.Choice("--keep", "How greedy chooses the sensors that stay. Default greedy.",
+    private static readonly Option<KeepStrategy?> Keep =
+        Flags.Choice("--keep", "How greedy chooses the sensors that stay. Default greedy.",
         ("greedy", KeepStrategy.Greedy), ("random", KeepStrategy.Random), ("annealing", KeepStrategy.Annealing));
 
     public static Option<string?> Existing { get; } = Flags.Ids("--existing", "Installed sensors, or a stored placement's name.");

@@ -14,7 +14,8 @@ internal static class ScenarioOptions
         ("A", BwsnCase.A), ("B", BwsnCase.B), ("C", BwsnCase.C), ("D", BwsnCase.D));
 
     private static readonly Option<SourceType?> Type = Flags.Choice("--source-type", "How a source injects. Default mass.",
-        ("mass", SourceType.Mass), ("concen", SourceType.Concen), ("setpoint", SourceType.Setpoint), ("flowpaced", SourceType.Flowpaced));
+        ("mass", SourceType.Mass), ("concen", SourceType.Concen), ("setpoint", SourceType.Setpoint),
+        ("flowpaced", SourceType.Flowpaced));
 
     private static readonly Option<string?>
         Scenarios = Flags.File("--scenarios", "Scenarios from a .json, .tsg or .tsi file."),
@@ -49,7 +50,8 @@ internal static class ScenarioOptions
     public static Option<bool> Strict { get; } = Flags.Switch("--strict", "Fail when a hydraulic step does not converge.");
 
     /// <summary>Those that matter to a single plume.</summary>
-    public static IEnumerable<Option> OfOnePlume => [Case, Scenarios, Type, Strength, Injection, Decay, Threshold, Horizon, ReadingStep, Strict];
+    public static IEnumerable<Option> OfOnePlume =>
+        [Case, Scenarios, Type, Strength, Injection, Decay, Threshold, Horizon, ReadingStep, Strict];
 
     /// <summary>Those that matter without any simulated plume.</summary>
     public static IEnumerable<Option> OfNodes => [Sources, Weights, Population, Use, Seed];

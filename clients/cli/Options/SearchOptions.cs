@@ -15,19 +15,23 @@ internal static class SearchOptions
 
     private static readonly Option<Method?> How = Flags.Choice("--method",
         "Default: greedy, swap and exact in turn, until there is a proof or the time is up.",
-        ("greedy", Method.Greedy), ("swap", Method.LocalSearch), ("annealing", Method.Annealing), ("enumeration", Method.PartialEnumeration),
+        ("greedy", Method.Greedy), ("swap", Method.LocalSearch), ("annealing", Method.Annealing),
+        ("enumeration", Method.PartialEnumeration),
         ("exact", Method.Exact), ("saturate", Method.Saturate), ("exponential", Method.Exponential));
 
-    private static readonly Option<Duration?> TimeLimit = Flags.Span("--time-limit", "Stop searching after this long. Default: 20s without --method, else none.");
+    private static readonly Option<Duration?> TimeLimit =
+        Flags.Span("--time-limit", "Stop searching after this long. Default: 20s without --method, else none.");
 
-    private static readonly Option<Statistic?> Over = Flags.Choice("--statistic", "What is minimised over the scenarios. Default mean.",
+    private static readonly Option<Statistic?> Over =
+        Flags.Choice("--statistic", "What is minimised over the scenarios. Default mean.",
         ("mean", Statistic.Mean), ("worst", Statistic.Worst), ("cvar", Statistic.Cvar));
 
     private static readonly Option<double?>
         Gap = Flags.Number("--gap", "SHARE", "The gap that counts as a proof. Default 0.00001."),
         Budget = Flags.Number("--budget", "B", "The most that the sensors, or with --install-cost the work, may cost."),
         Target = Flags.Number("--target", "V", "Find the fewest sensors that reach this objective, in the unit of --json."),
-        Uncertainty = Flags.Number("--weight-uncertainty", "E", "Take the worst mean when each source's weight moves by up to this share.");
+        Uncertainty = Flags.Number(
+            "--weight-uncertainty", "E", "Take the worst mean when each source's weight moves by up to this share.");
 
     private static readonly Option<string?>
         Fix = Flags.Ids("--fix", "Nodes that must have a sensor."),
@@ -38,32 +42,39 @@ internal static class SearchOptions
     private static readonly Option<string[]>
         AtLeast = Flags.Repeated("--at-least", "N:IDS", "At least N of these nodes have a sensor. Repeatable."),
         AtMost = Flags.Repeated("--at-most", "N:IDS", "At most N of these nodes have a sensor. Repeatable."),
-        Caps = Flags.Repeated("--cap", "O=V", "Keep the mean of another objective, or of another impact file, at most V. Repeatable.");
+        Caps = Flags.Repeated(
+            "--cap", "O=V", "Keep the mean of another objective, or of another impact file, at most V. Repeatable.");
 
-    public static Option<string?> Candidates { get; } = Flags.Ids("--candidates", "The nodes that can take a sensor. Default: all.");
+    public static Option<string?> Candidates { get; } =
+        Flags.Ids("--candidates", "The nodes that can take a sensor. Default: all.");
 
-    public static Option<string?> Costs { get; } = Flags.File("--costs", "What a sensor costs at each node: WST's file, or columns node and cost.");
+    public static Option<string?> Costs { get; } =
+        Flags.File("--costs", "What a sensor costs at each node: WST's file, or columns node and cost.");
 
     public static IEnumerable<Option> OfUncertainty => [Uncertainty, Intervals];
 
     /// <summary>Those that any search takes.</summary>
-    public static IEnumerable<Option> Basic => [Sensors, How, TimeLimit, Gap, Candidates, Fix, Forbid, Locations, AtLeast, AtMost, Costs, Budget];
+    public static IEnumerable<Option> Basic =>
+        [Sensors, How, TimeLimit, Gap, Candidates, Fix, Forbid, Locations, AtLeast, AtMost, Costs, Budget];
 
     /// <summary>Those that any search over scenarios takes.</summary>
     public static IEnumerable<Option> Common => [.. Basic, Caps];
 
-    public static IEnumerable<Option> All => [.. Common, Over, MeasureOptions.Tail, Target, .. OfUncertainty, .. RedeploymentOptions.All];
+    public static IEnumerable<Option> All =>
+        [.. Common, Over, MeasureOptions.Tail, Target, .. OfUncertainty, .. RedeploymentOptions.All];
 
     /// <summary>Reads the options, and simulates or imports the input.</summary>
     /// <param name="defaultCount">The number of sensors when nothing says how many; null makes that an error.</param>
-    public static async Task<(PlaceSensorsRequest Request, ScenarioSet Set)> OpenAsync(Session session, string input, Measure measure, int? defaultCount = null)
+    public static async Task<(PlaceSensorsRequest Request, ScenarioSet Set)> OpenAsync(
+        Session session, string input, Measure measure, int? defaultCount = null)
     {
         PlaceSensorsRequest request = Read(session, defaultCount);
         request.Measure = measure;
         foreach (string cap in session.Get(Caps) ?? [])
             request.Constraints.Caps.Add(await ReadCapAsync(session, cap));
 
-        ScenarioSet set = await MeasureOptions.OpenAsync(session, input, measure, request.Constraints.Caps.Select(cap => cap.Measure));
+        ScenarioSet set =
+            await MeasureOptions.OpenAsync(session, input, measure, request.Constraints.Caps.Select(cap => cap.Measure));
         request.ScenarioSet = set.Name;
         request.Redeployment = RedeploymentOptions.Read(session, set, session.Get(Budget));
         ReadSites(session, request, set);
@@ -119,7 +130,8 @@ internal static class SearchOptions
         var cap = new PenaltyCap { Measure = new(), MaxValue = Flags.ParseNumber(text[(equals + 1)..], Caps.Name) };
         string what = text[..equals];
         if (TableOptions.IsTable(what))
-            cap.ScenarioSet = (await session.Backend.Store.ImportScenarioSetAsync(TableOptions.Read(session, what), session.Cancellation)).Name;
+            cap.ScenarioSet =
+                (await session.Backend.Store.ImportScenarioSetAsync(TableOptions.Read(session, what), session.Cancellation)).Name;
         else
             cap.Measure.Terms.Add(new ObjectiveTerm { Objective = MeasureOptions.ObjectiveOf(what, Caps.Name) });
         return cap;
@@ -153,8 +165,10 @@ internal static class SearchOptions
         NodeValues costs = NodeValues.Read(path, "cost", "price");
         constraints.SiteCosts.Add(costs.ById);
         constraints.DefaultSiteCost = costs.Default ?? 0;
-        int free = (request.CandidateIds.Count > 0 ? request.CandidateIds : set.NodeIds).Except(constraints.ForbiddenIds).Except(costs.ById.Keys).Count();
+        int free = (request.CandidateIds.Count > 0 ? request.CandidateIds : set.NodeIds).Except(constraints.ForbiddenIds)
+            .Except(costs.ById.Keys).Count();
         if (costs.Default is null && free > 0)
-            session.Terminal.Warn($"{Path.GetFileName(path)} leaves out {free:N0} candidate sites, which cost 0. A row for __default__ prices them.");
+            session.Terminal.Warn($"{Path.GetFileName(path)} leaves out {free:N0} candidate sites, which cost 0. A row for "
+                + "__default__ prices them.");
     }
 }

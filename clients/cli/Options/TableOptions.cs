@@ -10,9 +10,11 @@ internal static class TableOptions
 {
     private static readonly Option<string?>
         NodeMap = Flags.File("--nodemap", "WST: the node IDs of an .impact file. Without it, nodes are known by index."),
-        ScenarioMap = Flags.File("--scenariomap", "WST: the source of each scenario. Default: the .impact.id file beside the table."),
+        ScenarioMap = Flags.File(
+            "--scenariomap", "WST: the source of each scenario. Default: the .impact.id file beside the table."),
         Weights = Flags.File("--weights", "WST: scenario weights. Default: the .impact.prob file beside the table."),
-        ScenarioTable = Flags.File("--scenario-table", "Chama: the table with Scenario, Undetected Impact and optionally Probability.");
+        ScenarioTable = Flags.File(
+            "--scenario-table", "Chama: the table with Scenario, Undetected Impact and optionally Probability.");
 
     public static IEnumerable<Option> All => [NodeMap, ScenarioMap, Weights, ScenarioTable];
 
@@ -24,7 +26,8 @@ internal static class TableOptions
         {
             session.Forbid([NodeMap, ScenarioMap, Weights], "is for a WST .impact file, and this input is a Chama table.");
             return ChamaTables.Read(path, session.Get(ScenarioTable) ?? throw new InputException(
-                $"{Path.GetFileName(path)} does not say what a missed scenario costs. Give Chama's scenario table with --scenario-table."));
+                $"{Path.GetFileName(path)} does not say what a missed scenario costs. Give Chama's scenario table with "
+                + "--scenario-table."));
         }
 
         session.Forbid([ScenarioTable], "is for a Chama table, and this input is a WST .impact file.");

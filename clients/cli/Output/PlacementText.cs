@@ -37,7 +37,8 @@ internal static class PlacementText
         if (placement.Cost > 0)
             terminal.Line($"The sensors cost {placement.Cost:#,0.##}.");
         foreach ((PenaltyCap cap, double value) in (placement.Constraints?.Caps ?? []).Zip(placement.CapValues))
-            terminal.Line($"Capped: {Of(cap.Measure, set).Heading} is {Of(cap.Measure, set).Show(value)}, of at most {Of(cap.Measure, set).Show(cap.MaxValue)}.");
+            terminal.Line($"Capped: {Of(cap.Measure, set).Heading} is {Of(cap.Measure, set).Show(value)}, of at most "
+                + $"{Of(cap.Measure, set).Show(cap.MaxValue)}.");
         terminal.Line();
         if (placement.Robustness is { } robustness)
             Print(terminal, robustness, units);
@@ -63,7 +64,8 @@ internal static class PlacementText
     public static string Quality(double value, double bound, double noSensors, Units units)
     {
         double share = noSensors > bound ? Math.Floor(1e4 * (noSensors - value) / (noSensors - bound)) / 100 : 100;
-        return $"Lower bound: {units.Show(bound)}. No placement can do better than that, so this one gets at least {share:0.##}% of the "
+        return $"Lower bound: {units.Show(bound)}. No placement can do better than that, so this one gets at least "
+            + $"{share:0.##}% of the "
             + $"best possible reduction (gap {Percent(value > 0 ? (value - bound) / value : 0)}).";
     }
 
@@ -71,20 +73,24 @@ internal static class PlacementText
     {
         List<string[]> rows = [["This placement", units.Show(robustness.NominalValue), units.Show(robustness.WorstCaseValue)]];
         if (robustness.NominalOptimumIds.Count > 0)
-            rows.Add(["Best for the given values", units.Show(robustness.NominalOptimumValue), units.Show(robustness.NominalOptimumWorstCaseValue)]);
+            rows.Add(["Best for the given values", units.Show(robustness.NominalOptimumValue),
+                units.Show(robustness.NominalOptimumWorstCaseValue)]);
         terminal.Table([units.Heading, "As given>", "At worst>"], rows);
         if (robustness.Permanent)
-            terminal.Line("Each weight multiplies an outcome of 0 or 1, so the best placement for the given weights is also the most robust.");
+            terminal.Line("Each weight multiplies an outcome of 0 or 1, so the best placement for the given weights is also "
+                + "the most robust.");
         if (rows.Count > 1)
         {
-            terminal.Line($"Robustness costs {units.Show(robustness.NominalValue - robustness.NominalOptimumValue)} as things are given, and saves "
+            terminal.Line($"Robustness costs {units.Show(robustness.NominalValue - robustness.NominalOptimumValue)} as things "
+                + "are given, and saves "
                 + $"{units.Show(robustness.NominalOptimumWorstCaseValue - robustness.WorstCaseValue)} at worst.");
             terminal.Line();
         }
         terminal.Table(
             ["Worst sources", units.Heading + ">", "Given weight>", "Worst weight>"],
             robustness.WorstWeights.Take(5).Select(source => (string[])
-                [source.Id, units.Show(source.Penalty), Number(100 * source.NominalProbability) + "%", Number(100 * source.WorstProbability) + "%"]));
+                [source.Id, units.Show(source.Penalty), Number(100 * source.NominalProbability) + "%",
+                    Number(100 * source.WorstProbability) + "%"]));
     }
 
     public static void Print(Terminal terminal, ComputeBaselinesResponse baselines, Units units)
@@ -93,7 +99,8 @@ internal static class PlacementText
         int[] sizes = [.. Enumerable.Range(1, 5).Select(fifth => (int)Math.Ceiling(count * fifth / 5.0)).Distinct()];
         terminal.Table(
             [$"Baselines: {units.Heading}", .. sizes.Select(size => Counted(size, "sensor") + ">")],
-            baselines.Baselines.Select(baseline => (string[])[baseline.Kind, .. sizes.Select(size => units.Show(baseline.Values[size - 1]))]));
+            baselines.Baselines.Select(baseline =>
+                (string[])[baseline.Kind, .. sizes.Select(size => units.Show(baseline.Values[size - 1]))]));
     }
 
     private static string StatisticOf(Placement placement) => placement.Statistic switch
@@ -108,17 +115,20 @@ internal static class PlacementText
         terminal.Table(["Work order", "From", "To"],
         [
             .. order.KeepIds.Select(id => (string[])["keep", id, ""]),
-            .. order.Moves.Select(move => (string[])["move", move.FromId + (order.MissingIds.Contains(move.FromId) ? " (gone)" : ""), move.ToId]),
+            .. order.Moves.Select(move =>
+                (string[])["move", move.FromId + (order.MissingIds.Contains(move.FromId) ? " (gone)" : ""), move.ToId]),
             .. order.AddIds.Select(id => (string[])["add", "", id]),
         ]);
         terminal.Table(
             ["Moves>", "Added>", units.Heading + ">", "Gain>"],
             order.Options
                 .Select(option => (string[])
-                    [$"{option.MoveCount}", $"{option.AddCount}", units.Show(option.ObjectiveValue), units.Show(order.ExistingValue - option.ObjectiveValue)])
+                    [$"{option.MoveCount}", $"{option.AddCount}", units.Show(option.ObjectiveValue),
+                        units.Show(order.ExistingValue - option.ObjectiveValue)])
                 .Prepend(["as it is", "", units.Show(order.ExistingValue), ""]));
         if (order.Options.Count > 1)
-            terminal.Line($"Further moves stop paying after {order.WorthwhileMoveCount}, which gets 90% or more of what moving gains.");
+            terminal.Line(
+                $"Further moves stop paying after {order.WorthwhileMoveCount}, which gets 90% or more of what moving gains.");
         if (order.Cost > 0)
             terminal.Line($"The work costs {order.Cost:#,0.##}.");
         terminal.Line();

@@ -12,7 +12,8 @@ internal static class ScoreText
         string[] Row(Objective objective, Func<HarmMeans, double> of)
         {
             Units units = Of(objective, set);
-            return [units.Heading, units.Show(of(score.NoSensors)), units.Show(of(score.Expected)), units.Show(of(score.DetectedOnly))];
+            return [units.Heading, units.Show(of(score.NoSensors)), units.Show(of(score.Expected)),
+                units.Show(of(score.DetectedOnly))];
         }
 
         if (score.Expected is not null)
@@ -22,7 +23,9 @@ internal static class ScoreText
                 Row(Objective.Time, means => means.TimeMinutes),
                 Row(Objective.Population, means => means.Population),
                 Row(Objective.Volume, means => means.VolumeLitres),
-                .. score.Expected.HasMassMg ? [Row(Objective.Mass, means => means.MassMg), Row(Objective.Extent, means => means.ExtentM)] : Array.Empty<string[]>(),
+                .. score.Expected.HasMassMg
+                    ? [Row(Objective.Mass, means => means.MassMg), Row(Objective.Extent, means => means.ExtentM)]
+                    : Array.Empty<string[]>(),
             ]);
         }
         terminal.Line($"The sensors detect {Percent(score.DetectionLikelihood)} of the scenarios.");
@@ -41,11 +44,13 @@ internal static class ScoreText
             [[units.Heading, .. values.Select(units.Show)]]);
         terminal.Table(
             ["Worst scenarios", "Start>", units.Heading + ">"],
-            spread.WorstScenarios.Take(3).Select(worst => (string[])[worst.SourceId, Clock.Format(worst.Start.Seconds), units.Show(worst.Penalty)]));
+            spread.WorstScenarios.Take(3).Select(worst =>
+                (string[])[worst.SourceId, Clock.Format(worst.Start.Seconds), units.Show(worst.Penalty)]));
     }
 
     public static void PrintPlumeSizes(Terminal terminal, PenaltyDistribution spread) => terminal.Table(
         ["Nodes reached", "Scenarios>", ""],
         spread.PlumeSizes.Select(bin => (string[])
-            [bin.High - bin.Low > 1 ? $"{bin.Low:N0} to {bin.High - 1:N0}" : $"{bin.Low}", Percent(bin.Probability), new('#', (int)Math.Round(bin.Probability * 60))]));
+            [bin.High - bin.Low > 1 ? $"{bin.Low:N0} to {bin.High - 1:N0}" : $"{bin.Low}", Percent(bin.Probability),
+                new('#', (int)Math.Round(bin.Probability * 60))]));
 }

@@ -13,7 +13,8 @@ internal delegate void ShowProgress(string activity, double? done);
 /// <summary>Results go to one stream; progress, warnings and errors to the other.</summary>
 internal sealed class Terminal(TextWriter output, TextWriter errors)
 {
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Indented =
+        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     private readonly HashSet<string> _warned = [];
 
@@ -47,12 +48,16 @@ internal sealed class Terminal(TextWriter output, TextWriter errors)
     {
         var table = new Table { Border = TableBorder.Simple };
         foreach (string heading in headings)
-            table.AddColumn(new TableColumn(new Text(heading.TrimEnd('>'))) { Alignment = heading.EndsWith('>') ? Justify.Right : Justify.Left });
+            table.AddColumn(new TableColumn(new Text(heading.TrimEnd('>')))
+            {
+                Alignment = heading.EndsWith('>') ? Justify.Right : Justify.Left,
+            });
         foreach (string[] row in rows)
             table.AddRow(row.Select(cell => new Text(Plain(cell))));
 
         using var text = new StringWriter();
-        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No, Enrichment = { UseDefaultEnrichers = false } });
+        IAnsiConsole console = AnsiConsole.Create(
+            new() { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No, Enrichment = { UseDefaultEnrichers = false } });
         console.Profile.Width = IsConsole && !Console.IsOutputRedirected && Console.WindowWidth > 60 ? Console.WindowWidth : 400;
         console.Write(table);
         foreach (string line in text.ToString().Split('\n'))
@@ -70,16 +75,19 @@ internal sealed class Terminal(TextWriter output, TextWriter errors)
             return work(Logger());
         return AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(errors) }).Progress()
             .AutoClear(true)
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new RemainingTimeColumn())
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new PercentageColumn(),
+                new RemainingTimeColumn())
             .StartAsync(context =>
             {
                 ProgressTask bar = context.AddTask(activity, maxValue: 1).IsIndeterminate();
-                return work((text, done) => (bar.Description, bar.IsIndeterminate, bar.Value) = (Markup.Escape(Plain(text)), done is null, done ?? 0));
+                return work((text, done) =>
+                    (bar.Description, bar.IsIndeterminate, bar.Value) = (Markup.Escape(Plain(text)), done is null, done ?? 0));
             });
     }
 
     // An ID could otherwise carry an escape sequence to the terminal.
-    private static string Plain(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
+    private static string Plain(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 
     private ShowProgress Logger()
     {
@@ -90,7 +98,9 @@ internal sealed class Terminal(TextWriter output, TextWriter errors)
             if (quiet.Elapsed.TotalSeconds < 5)
                 return;
             quiet.Restart();
-            Note(done is > 0 and double share ? $"{activity}: {share:0%}, {Units.Span(running.Elapsed * ((1 - share) / share))} left" : activity);
+            Note(done is > 0 and double share
+                ? $"{activity}: {share:0%}, {Units.Span(running.Elapsed * ((1 - share) / share))} left"
+                : activity);
         };
     }
 }

@@ -12,7 +12,9 @@ public static partial class Clock
     {
         Match match = Syntax().Match(text.Trim());
         double Part(string unit) =>
-            match.Groups[unit].Success ? double.Parse(match.Groups[unit].Value.Replace(',', '.'), CultureInfo.InvariantCulture) : 0;
+            match.Groups[unit].Success
+                ? double.Parse(match.Groups[unit].Value.Replace(',', '.'), CultureInfo.InvariantCulture)
+                : 0;
 
         if (!match.Success || match.Length == 0)
             throw new InputException($"{field}: '{text}' is not a duration. Write it like 90m, 48h or 1:30.", field);

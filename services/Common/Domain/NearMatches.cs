@@ -29,5 +29,6 @@ public static class NearMatches
 
     // Papers and people shorten JUNCTION-17 to 17.
     private static bool IsLastPart(string typed, string id) =>
-        id.Length > typed.Length && id.EndsWith(typed, StringComparison.OrdinalIgnoreCase) && !char.IsDigit(id[^(typed.Length + 1)]);
+        id.Length > typed.Length && id.EndsWith(typed, StringComparison.OrdinalIgnoreCase)
+            && !char.IsDigit(id[^(typed.Length + 1)]);
 }

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace Plumewatch.Evaluation.Engine;
 
-/// <summary>Under any placement, a group's penalty is at least the constant less the coefficients of the sensors placed.</summary>
+/// <summary>
+/// Under any placement, a group's penalty is at least the constant less the coefficients of the sensors placed.
+/// </summary>
 public sealed record Cut(double Constant, int[] Sensors, double[] Coefficients);
 
 /// <summary>Makes Benders cuts, one for each group of sources.</summary>
@@ -43,10 +45,15 @@ internal sealed class CutMaker
     public Cut[] Make(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount)
     {
         int[] placed = fractions.Count == 0 ? [.. sensors.Distinct().Order()] : [];
-        (int Stored, float Share)[] point = [.. fractions.Select((fraction, i) => (_catalog.Stored(sensors[i]), (float)fraction * _catalog.Reliability(sensors[i])))];
+        (int Stored, float Share)[] point =
+        [
+            .. fractions.Select((fraction, i) =>
+                (_catalog.Stored(sensors[i]), (float)fraction * _catalog.Reliability(sensors[i]))),
+        ];
         List<Range> groups = Groups(groupCount);
         var cuts = new Cut[groups.Count];
-        using var scratch = new ThreadLocal<(FractionalLevels, double[])>(() => (new FractionalLevels(_penalties, _mostReliable), new double[_isCandidate.Length]));
+        using var scratch = new ThreadLocal<(FractionalLevels, double[])>(() =>
+            (new FractionalLevels(_penalties, _mostReliable), new double[_isCandidate.Length]));
 
         _scanner.ForEach([.. groups.Index()], (group, bench) =>
         {
@@ -56,7 +63,8 @@ internal sealed class CutMaker
             {
                 if (point.Length == 0)
                     bench.Rows.Place(placed, _catalog, bench.Outcomes);
-                constant += _penalties.Share(point.Length == 0 ? bench.Outcomes.Levels.WeightedSum() : fractional.Settle(bench.Rows, point));
+                constant += _penalties.Share(
+                    point.Length == 0 ? bench.Outcomes.Levels.WeightedSum() : fractional.Settle(bench.Rows, point));
                 AddGains(bench.Rows, point.Length == 0 ? bench.Outcomes.Levels : fractional.Levels, gains);
             });
             cuts[group.Index] = Collect(constant, gains, placed);
@@ -131,7 +139,8 @@ internal sealed class CutMaker
             }
 
             Range lanes = penalties.Table.LanesOf(block.Block);
-            ReadOnlySpan<Vector256<float>> missed = penalties.Missed.AsSpan(lanes).Vectors(), weights = penalties.Weights.AsSpan(lanes).Vectors();
+            ReadOnlySpan<Vector256<float>> missed = penalties.Missed.AsSpan(lanes).Vectors();
+            ReadOnlySpan<Vector256<float>> weights = penalties.Weights.AsSpan(lanes).Vectors();
             bool perfect = mostReliable == 1;
             int reached = perfect ? 1 : (int)Math.Min(MostLevels, _shares.Sum() / mostReliable + 1e-3);
             Levels.Reset(perfect ? 1 : reached + 1, missed.Length);
@@ -174,7 +183,8 @@ internal sealed class CutMaker
                     for (int k = 0; k < count; k++)
                     {
                         ref Vector256<float> level = ref Levels.Level(k)[v];
-                        Vector256<float> enough = Vector256.GreaterThanOrEqual(cumulative, Vector256.Create((k + 1) * mostReliable));
+                        Vector256<float> enough =
+                            Vector256.GreaterThanOrEqual(cumulative, Vector256.Create((k + 1) * mostReliable));
                         level = Vector256.ConditionalSelect(enough, Vector256.MinNative(level, penalty), level);
                     }
                 }

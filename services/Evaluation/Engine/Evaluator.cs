@@ -3,7 +3,9 @@ namespace Plumewatch.Evaluation.Engine;
 /// <param name="DetectedOnly">The mean over detected scenarios; 0 when none is detected.</param>
 public readonly record struct Score(double Expected, double DetectionLikelihood, double DetectedOnly);
 
-/// <summary>Answers questions about one measure on one set. It remembers the last gains, so it serves one caller at a time.</summary>
+/// <summary>
+/// Answers questions about one measure on one set. It remembers the last gains, so it serves one caller at a time.
+/// </summary>
 /// <remarks>
 /// A few sensors are answered from their detection sets. Questions about all sensors at once read the blocks instead,
 /// which are many times smaller than all detection sets together. Both ways give the same bits.
@@ -24,7 +26,8 @@ public sealed class Evaluator
     public Evaluator(Penalties penalties, SensorCatalog catalog, IDetectionData data, int threads, CancellationToken cancellation)
     {
         (_penalties, _catalog, _data) = (penalties, catalog, data);
-        _scanner = new BlockScanner(penalties, data, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation });
+        _scanner = new BlockScanner(
+            penalties, data, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation });
     }
 
     public Penalties Penalties => _penalties;
@@ -37,7 +40,9 @@ public sealed class Evaluator
 
     public Score Score(IEnumerable<int> placement)
     {
-        double[] values = [.. _penalties.NoSensorByBlock], detectedHarm = new double[values.Length], detected = new double[values.Length];
+        double[] values = [.. _penalties.NoSensorByBlock];
+        double[] detectedHarm = new double[values.Length];
+        double[] detected = new double[values.Length];
         Visit(placement, (block, outcomes) =>
         {
             (double missedWeight, double missedHarm) = outcomes.Misses();
@@ -89,7 +94,8 @@ public sealed class Evaluator
     /// <summary>For each placement, its penalty after each of its sensors. One pass serves them all.</summary>
     public double[][] Curves(IReadOnlyList<int[]> placements)
     {
-        var uses = placements.SelectMany((sensors, placement) => sensors.Select((sensor, place) => (Placement: placement, Place: place, Sensor: sensor)))
+        var uses = placements.SelectMany((sensors, placement) =>
+            sensors.Select((sensor, place) => (Placement: placement, Place: place, Sensor: sensor)))
             .ToLookup(use => _catalog.Stored(use.Sensor));
         double[][] changes = [.. placements.Select(sensors => new double[sensors.Length])];
         _scanner.Scan(_scanner.AllBlocks, bench =>
@@ -128,7 +134,8 @@ public sealed class Evaluator
     }
 
     /// <inheritdoc cref="CutMaker.Make"/>
-    public Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates) =>
+    public Cut[] Cuts(
+        IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates) =>
         new CutMaker(_penalties, _catalog, _scanner, candidates).Make(sensors, fractions, groupCount);
 
     private static int[] Sorted(IEnumerable<int> placement) => [.. placement.Distinct().Order()];
@@ -156,7 +163,8 @@ public sealed class Evaluator
         });
     }
 
-    // The cursor has the placed sensors, then the candidates. It stops where a candidate has a row, or without any, a placed sensor.
+    // The cursor has the placed sensors, then the candidates. It stops where a candidate has a row, or without any, a
+    // placed sensor.
     private void Walk(int[] placed, IReadOnlyList<int> candidates, Action<SensorRows.Cursor, Outcomes> visit)
     {
         var rows = new SensorRows(_penalties, _data, [.. placed.Concat(candidates).Select(_catalog.Stored)]);
@@ -185,7 +193,9 @@ public sealed class Evaluator
         {
             Span<double> shares = stackalloc double[gains.Length];
             for (int i = 0; i < shares.Length; i++)
-                shares[i] = cursor.Read(placed.Length + i) is { IsEmpty: false } row ? _penalties.Share(outcomes.Levels.Gain(row)) : 0;
+                shares[i] = cursor.Read(placed.Length + i) is { IsEmpty: false } row
+                    ? _penalties.Share(outcomes.Levels.Gain(row))
+                    : 0;
             lock (gains)
             {
                 for (int i = 0; i < shares.Length; i++)

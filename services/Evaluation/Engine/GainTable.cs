@@ -22,15 +22,19 @@ internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, Bloc
     {
         if (_totals is not null && placement.AsSpan().SequenceEqual(_placement))
             return _totals;
-        int[] added = [.. placement.Except(_placement).Select(catalog.Stored)], removed = [.. _placement.Except(placement).Select(catalog.Stored)];
+        int[] added = [.. placement.Except(_placement).Select(catalog.Stored)];
+        int[] removed = [.. _placement.Except(placement).Select(catalog.Stored)];
         bool Loses(BlockGains block) => Array.Exists(removed, sensor => block.RowOf(sensor) >= 0);
-        bool Improves(BlockGains block) => Array.Exists(added, sensor => block.RowOf(sensor) is >= 0 and int row && block.Gains[row] > 0);
+        bool Improves(BlockGains block) =>
+            Array.Exists(added, sensor => block.RowOf(sensor) is >= 0 and int row && block.Gains[row] > 0);
 
-        scanner.Scan(scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block)), bench =>
+        scanner.Scan(scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block)),
+            bench =>
         {
             bench.Rows.Place(placement, catalog, bench.Outcomes);
             BlockGains? known = _blocks[bench.Rows.Block];
-            Update(_blocks[bench.Rows.Block] ??= new BlockGains(bench.Rows.Sensors.ToArray()), bench, allRows: known is null || Loses(known));
+            Update(_blocks[bench.Rows.Block] ??= new BlockGains(bench.Rows.Sensors.ToArray()), bench,
+                allRows: known is null || Loses(known));
         });
         _placement = placement;
         return _totals = Totals();

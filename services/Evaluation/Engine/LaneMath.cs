@@ -14,7 +14,8 @@ internal static class LaneMath
 
     public static Span<Vector256<float>> Vectors(this Span<float> lanes) => MemoryMarshal.Cast<float, Vector256<float>>(lanes);
 
-    public static ReadOnlySpan<Vector256<float>> Vectors(this ReadOnlySpan<float> lanes) => MemoryMarshal.Cast<float, Vector256<float>>(lanes);
+    public static ReadOnlySpan<Vector256<float>> Vectors(this ReadOnlySpan<float> lanes) =>
+        MemoryMarshal.Cast<float, Vector256<float>>(lanes);
 
     public static Span<float> Floats(this Span<Vector256<float>> vectors) => MemoryMarshal.Cast<Vector256<float>, float>(vectors);
 

@@ -100,8 +100,10 @@ internal sealed class Outcomes(Penalties penalties)
         {
             for (int v = 0; v < expected.Length; v++)
             {
-                Vector256<float> chance = Levels.Mass(index)[v] / weights[v] & Vector256.GreaterThan(weights[v], Vector256<float>.Zero);
-                expected[v] = Vector256.MaxNative(expected[v] + chance * (Levels.Level(index)[v] - fallback[v]), Vector256<float>.Zero);
+                Vector256<float> chance =
+                    Levels.Mass(index)[v] / weights[v] & Vector256.GreaterThan(weights[v], Vector256<float>.Zero);
+                expected[v] = Vector256.MaxNative(
+                    expected[v] + chance * (Levels.Level(index)[v] - fallback[v]), Vector256<float>.Zero);
             }
         }
     }
@@ -124,7 +126,9 @@ internal sealed class Outcomes(Penalties penalties)
             for (int v = 0; v < mass.Length; v++)
             {
                 // Ties go to the sensor that was added first.
-                Vector256<float> ahead = other < sensor ? Vector256.LessThanOrEqual(theirs[v], own[v]) : Vector256.LessThan(theirs[v], own[v]);
+                Vector256<float> ahead = other < sensor
+                    ? Vector256.LessThanOrEqual(theirs[v], own[v])
+                    : Vector256.LessThan(theirs[v], own[v]);
                 mass[v] -= mass[v] * reliability & ahead;
             }
         }

@@ -5,7 +5,9 @@ using Plumewatch.Domain.Detections;
 
 namespace Plumewatch.Evaluation.Engine;
 
-/// <summary>A measure applied to a set: each scenario's weight and penalty when missed, and the recipe for a row. Immutable.</summary>
+/// <summary>
+/// A measure applied to a set: each scenario's weight and penalty when missed, and the recipe for a row. Immutable.
+/// </summary>
 public sealed class Penalties
 {
     private readonly Measure _measure;
@@ -23,7 +25,8 @@ public sealed class Penalties
         foreach (float weight in Weights)
             totalWeight += weight;
         if (totalWeight == 0)
-            throw new InputException($"No scenario that has weight reaches {measure.MinReach:N0} nodes.", "measure.min_reached_node_count");
+            throw new InputException(
+                $"No scenario that has weight reaches {measure.MinReach:N0} nodes.", "measure.min_reached_node_count");
         _perWeight = measure.Transform is CountAbove ? 1 : 1 / totalWeight;
         _scales = measure.Terms.Count == 1 ? [1] : [.. measure.Terms.Select(NormalisingScale)];
 
@@ -40,7 +43,11 @@ public sealed class Penalties
         }
 
         Weights = Reweighted();
-        BlockWeights = [.. Enumerable.Range(0, table.Blocks.Count).Select(block => LaneMath.Sum(Weights.AsSpan(table.LanesOf(block)).Vectors()))];
+        BlockWeights =
+        [
+            .. Enumerable.Range(0, table.Blocks.Count).Select(block =>
+                LaneMath.Sum(Weights.AsSpan(table.LanesOf(block)).Vectors())),
+        ];
         double[] blockValues = BlockSums(Missed);
         // Adding and subtracting a power of two above every total rounds to a grid on which all sums are exact.
         double ceiling = table.DetectedOnly ? 0 : blockValues.Sum();
@@ -143,7 +150,8 @@ public sealed class Penalties
         {
             case Excess(double over, double beyond):
                 foreach (ref Vector256<float> penalty in penalties.Vectors())
-                    penalty = (penalty - Vector256.Create((float)over)) & Vector256.GreaterThan(penalty, Vector256.Create((float)beyond));
+                    penalty = (penalty - Vector256.Create((float)over))
+                        & Vector256.GreaterThan(penalty, Vector256.Create((float)beyond));
                 break;
             case CountAbove(double level):
                 foreach (ref Vector256<float> penalty in penalties.Vectors())
@@ -151,7 +159,8 @@ public sealed class Penalties
                 break;
             case Exponential(double steepness) when _largest > 0:
                 foreach (ref Vector256<float> penalty in penalties.Vectors())
-                    penalty = Vector256.Exp((Vector256.MinNative(penalty / _largest, Vector256<float>.One) - Vector256<float>.One) * (float)steepness);
+                    penalty = Vector256.Exp((Vector256.MinNative(penalty / _largest, Vector256<float>.One) - Vector256<float>.One)
+                        * (float)steepness);
                 break;
         }
     }

@@ -57,7 +57,8 @@ public sealed class ScenarioTable
         .GetOrAdd(objective, _ => new(() => ByLane<float>((block, lanes) => block.ReadMissedPenalties(objective, lanes)))).Value;
 
     /// <summary>The penalties of a measure. Those of a plain objective are kept, since every evaluation asks for them.</summary>
-    public Penalties PenaltiesOf(Measure measure) => measure is { Terms: [var only], Credit: null, MinReach: 0, Transform: null, SourceFactors: null }
+    public Penalties PenaltiesOf(Measure measure) =>
+        measure is { Terms: [var only], Credit: null, MinReach: 0, Transform: null, SourceFactors: null }
         ? _plain.GetOrAdd(only.Objective, _ => new Penalties(this, measure))
         : new Penalties(this, measure);
 

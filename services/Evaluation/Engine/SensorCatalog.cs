@@ -4,7 +4,8 @@ namespace Plumewatch.Evaluation.Engine;
 public readonly record struct SensorModel(int Threshold, double Reliability);
 
 /// <summary>The sensors on offer: each model at each node. Sensor number = model * node count + node.</summary>
-public sealed class SensorCatalog(int nodeCount, IReadOnlyList<SensorModel> models, IReadOnlyDictionary<int, double> siteReliabilities)
+public sealed class SensorCatalog(
+    int nodeCount, IReadOnlyList<SensorModel> models, IReadOnlyDictionary<int, double> siteReliabilities)
 {
     public int Count => nodeCount * models.Count;
 

@@ -14,21 +14,28 @@ internal sealed class SensorRows
     private readonly IReadOnlyList<DetectionSet>[] _sets;
 
     public SensorRows(Penalties penalties, IDetectionData data, IReadOnlyList<int> storedSensors) =>
-        (_penalties, _sets) = (penalties, [.. penalties.Objectives.Select(objective => data.DetectionSets(storedSensors, objective))]);
+        (_penalties, _sets) =
+            (penalties, [.. penalties.Objectives.Select(objective => data.DetectionSets(storedSensors, objective))]);
 
     /// <summary>Ranges of blocks that are each worth a thread's time.</summary>
     public Range[] Split()
     {
-        int blocks = _penalties.Table.Blocks.Count, count = Math.Min(blocks, 1 + _sets[0].Sum(set => set.Blocks.Length) / RowsPerTask);
-        return [.. Enumerable.Range(0, count).Select(part => (int)((long)part * blocks / count)..(int)((part + 1L) * blocks / count))];
+        int blocks = _penalties.Table.Blocks.Count;
+        int count = Math.Min(blocks, 1 + _sets[0].Sum(set => set.Blocks.Length) / RowsPerTask);
+        return
+        [
+            .. Enumerable.Range(0, count).Select(part => (int)((long)part * blocks / count)..(int)((part + 1L) * blocks / count)),
+        ];
     }
 
     /// <summary>A position in each sensor's set. One for each thread.</summary>
     public sealed class Cursor(SensorRows owner, Range blocks)
     {
         private readonly DetectionSet[] _sets = [.. owner._sets[0]];
-        private readonly int[] _rows = [.. owner._sets[0].Select(set => set.Blocks.BinarySearch(blocks.Start.Value)).Select(at => at < 0 ? ~at : at)];
-        private readonly float[] _stored = new float[owner._penalties.IsPlain ? 0 : (owner._sets.Length + 1) * Lanes.MostPerBlock];
+        private readonly int[] _rows =
+            [.. owner._sets[0].Select(set => set.Blocks.BinarySearch(blocks.Start.Value)).Select(at => at < 0 ? ~at : at)];
+        private readonly float[] _stored =
+            new float[owner._penalties.IsPlain ? 0 : (owner._sets.Length + 1) * Lanes.MostPerBlock];
 
         public int Block { get; private set; } = blocks.Start.Value - 1;
 

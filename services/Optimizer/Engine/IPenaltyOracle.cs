@@ -1,12 +1,15 @@
 namespace Plumewatch.Optimizer.Engine;
 
-/// <summary>Under any placement, a group's penalty is at least the constant less the coefficients of the sensors placed.</summary>
+/// <summary>
+/// Under any placement, a group's penalty is at least the constant less the coefficients of the sensors placed.
+/// </summary>
 /// <param name="Sensors">Ascending.</param>
 public sealed record Cut(double Constant, int[] Sensors, double[] Coefficients)
 {
     public double CoefficientOf(int sensor) => Array.BinarySearch(Sensors, sensor) is >= 0 and int at ? Coefficients[at] : 0;
 
-    public double At(IEnumerable<KeyValuePair<int, double>> point) => Constant - point.Sum(part => part.Value * CoefficientOf(part.Key));
+    public double At(IEnumerable<KeyValuePair<int, double>> point) =>
+        Constant - point.Sum(part => part.Value * CoefficientOf(part.Key));
 }
 
 /// <param name="Weight">The mean weight of its scenarios, as the user gave it.</param>
@@ -36,7 +39,9 @@ public interface IPenaltyOracle : IDisposable
     double[][] Curves(IReadOnlyList<int[]> placements);
 
     /// <summary>One cut for each group of sources, valid for placements of the candidates and tight at the point.</summary>
-    /// <param name="fractions">By sensor. Without them the cuts are exact at the whole sensors, whatever their reliability.</param>
+    /// <param name="fractions">
+    /// By sensor. Without them the cuts are exact at the whole sensors, whatever their reliability.
+    /// </param>
     /// <param name="groupCount">The most groups; 0 for one to each source.</param>
     Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates);
 

@@ -106,7 +106,9 @@ public class Incumbent(Func<IReadOnlyList<int>, double> objective, PlacementRule
         }
         catch (SearchStoppedException)
         {
-            return IsProven ? StopReason.Proven : clock.Cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
+            return IsProven ? StopReason.Proven : clock.Cancellation.IsCancellationRequested
+                ? StopReason.Cancelled
+                : StopReason.TimeLimit;
         }
     }
 

@@ -46,9 +46,11 @@ public sealed record PlacementSolver(Method Method, double GapTolerance, int See
     private void RequireMeaning(Problem problem)
     {
         if (Method is Method.Saturate or Method.Exponential && problem.Criterion is not WorstPenalty)
-            throw new InputException($"The method {Method.ToString().ToLowerInvariant()} is for the statistic worst only.", "method");
+            throw new InputException(
+                $"The method {Method.ToString().ToLowerInvariant()} is for the statistic worst only.", "method");
         if (Method == Method.PartialEnumeration && problem.Criterion is not MeanPenalty)
-            throw new InputException("Partial enumeration needs marginal gains, which only the mean under certain weights has.", "method");
+            throw new InputException(
+                "Partial enumeration needs marginal gains, which only the mean under certain weights has.", "method");
     }
 
     private void Improve(Search search, GreedyBounds bounds)

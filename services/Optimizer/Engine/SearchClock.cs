@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Plumewatch.Optimizer.Engine;
 
-/// <summary>Unwinds a search whose time is up or that was cancelled. What it had found is already in its <see cref="Search"/>.</summary>
+/// <summary>
+/// Unwinds a search whose time is up or that was cancelled. What it had found is already in its <see cref="Search"/>.
+/// </summary>
 public sealed class SearchStoppedException() : Exception("The search was stopped.");
 
 /// <summary>A time limit and a cancellation, which every method looks at between its steps.</summary>

@@ -34,9 +34,12 @@ public sealed class UncertaintySet
 
     /// <summary>Each number within a share of its central value.</summary>
     public static UncertaintySet Around(double[] central, double proportion, string what, string field) => new(
-        Array.ConvertAll(central, value => value * (1 - proportion)), Array.ConvertAll(central, value => value * (1 + proportion)), central.Sum(), what, field);
+        Array.ConvertAll(central, value => value * (1 - proportion)),
+        Array.ConvertAll(central, value => value * (1 + proportion)), central.Sum(), what, field);
 
-    /// <summary>The numbers that make their products with the outcomes add up to most: the spare goes to the worst outcomes first.</summary>
+    /// <summary>
+    /// The numbers that make their products with the outcomes add up to most: the spare goes to the worst outcomes first.
+    /// </summary>
     public double[] Worst(IReadOnlyList<double> outcomes)
     {
         double[] numbers = [.. Low];

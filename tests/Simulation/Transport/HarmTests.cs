@@ -32,7 +32,11 @@ public sealed class HarmTests
         int detections = 0;
         foreach (int source in (int[])[1, 11, 29, flows.Network.Nodes.Count - 1])
         {
-            Scenario[] scenarios = [.. Enumerable.Range(0, laneCount).Select(lane => Plumes.Single(source, SourceType.Mass, 479_167, 900 * lane, 900 * lane + 7200))];
+            Scenario[] scenarios =
+            [
+                .. Enumerable.Range(0, laneCount).Select(lane =>
+                    Plumes.Single(source, SourceType.Mass, 479_167, 900 * lane, 900 * lane + 7200)),
+            ];
             EncodedBlock block = simulator.Simulate(0, scenarios);
             for (int lane = 0; lane < laneCount; lane += 2)
                 detections += CheckLane(flows, model, block, scenarios[lane], lane);
@@ -69,7 +73,8 @@ public sealed class HarmTests
             rows.Load(summary, block);
             for (int sensor = 0; sensor < 2 * readings.Length; sensor++)
             {
-                int step = Array.FindIndex(readings[sensor % readings.Length], reading => reading > model.ThresholdsMgPerL[sensor / readings.Length]);
+                int step = Array.FindIndex(readings[sensor % readings.Length], reading =>
+                    reading > model.ThresholdsMgPerL[sensor / readings.Length]);
                 stored[lane] = Lanes.Undetected;
                 if (sensors.Contains(sensor))
                     rows.Read(Array.IndexOf(sensors, sensor), stored);
@@ -83,9 +88,11 @@ public sealed class HarmTests
         return detections;
     }
 
-    private static Dictionary<Objective, double[]> Curves(FlowHistory flows, HarmModel model, double[][] readings, Scenario scenario)
+    private static Dictionary<Objective, double[]> Curves(
+        FlowHistory flows, HarmModel model, double[][] readings, Scenario scenario)
     {
-        Dictionary<Objective, double[]> curves = new[] { Objective.Time, Objective.Population, Objective.Volume, Objective.Mass, Objective.Extent }
+        Dictionary<Objective, double[]> curves =
+            new[] { Objective.Time, Objective.Population, Objective.Volume, Objective.Mass, Objective.Extent }
             .ToDictionary(objective => objective, _ => new double[flows.StepCount]);
         double[] drunk = new double[flows.Network.JunctionCount];
         HashSet<int> contaminated = [];
@@ -94,19 +101,22 @@ public sealed class HarmTests
         {
             for (int node = 0; node < drunk.Length; node++)
             {
-                (double c, double q, double meanQ) = (readings[node][slice.Step], Math.Max(0, slice.Period.Demand[node]), flows.MeanDemandM3PerS[node]);
+                (double c, double q, double meanQ) =
+                    (readings[node][slice.Step], Math.Max(0, slice.Period.Demand[node]), flows.MeanDemandM3PerS[node]);
                 volume += c > 0.3 ? q * 300_000 : 0;
                 mass += c * q * 300_000;
                 drunk[node] += meanQ > 0 ? 2 * 300 / 86400.0 * c * q / meanQ : 0;
                 if (drunk[node] > 0)
                 {
-                    double response = Normal.CDF(0, 1, model.ProbitSlope * Math.Log10(drunk[node] / 70 / model.MedianDoseMgPerKg));
+                    double response =
+                        Normal.CDF(0, 1, model.ProbitSlope * Math.Log10(drunk[node] / 70 / model.MedianDoseMgPerKg));
                     curves[Objective.Population][slice.Step] += meanQ * 86_400_000 / 300 * response;
                 }
             }
             foreach ((int index, var link) in flows.Network.Links.Index())
             {
-                if (slice.Period.Flow[index] is not 0 and float flow && readings[flow > 0 ? link.From : link.To][slice.Step] > PlumeRouter.FloorMgPerL)
+                if (slice.Period.Flow[index] is not 0 and float flow
+                    && readings[flow > 0 ? link.From : link.To][slice.Step] > PlumeRouter.FloorMgPerL)
                     contaminated.Add(index);
             }
             curves[Objective.Time][slice.Step] = (slice.EndSeconds - scenario.StartSeconds) / 60.0;

@@ -51,7 +51,9 @@ internal sealed class ScalarTransport
     private static double Mass(IEnumerable<Lump> lumps) => lumps.Sum(lump => lump.Volume * lump.MgPerL);
 
     private static Lump Mixed(params IEnumerable<Lump> lumps) =>
-        lumps.Sum(lump => lump.Volume) is > 0 and double volume ? new(volume, Mass(lumps) / volume) : new(0, lumps.FirstOrDefault().MgPerL);
+        lumps.Sum(lump => lump.Volume) is > 0 and double volume
+            ? new(volume, Mass(lumps) / volume)
+            : new(0, lumps.FirstOrDefault().MgPerL);
 
     private static List<Lump> InitialContents(Tank? tank)
     {
@@ -115,7 +117,9 @@ internal sealed class ScalarTransport
         bool flowing = leaving / slice.Seconds > FlowHistory.StagnantM3PerS;
         double mgPerL = _network.Nodes[node].Kind switch
         {
-            NodeKind.Junction => inflow.Count == 0 && drawn >= 0 && !flowing ? _latest[node] : Mixed([.. inflow, new(Math.Max(-drawn, 0), 0)]).MgPerL,
+            NodeKind.Junction => inflow.Count == 0 && drawn >= 0 && !flowing
+                ? _latest[node]
+                : Mixed([.. inflow, new(Math.Max(-drawn, 0), 0)]).MgPerL,
             NodeKind.Tank => Exchange(node, Mixed(inflow), leaving),
             _ => 0,
         };
@@ -133,7 +137,8 @@ internal sealed class ScalarTransport
 
     private double Added(Injection source, Slice slice, double mgPerL, double leavingM3, double suppliedM3)
     {
-        double on = Math.Max(0, Math.Min(source.StopSeconds, slice.EndSeconds) - Math.Max(source.StartSeconds, slice.StartSeconds));
+        double on = Math.Max(
+            0, Math.Min(source.StopSeconds, slice.EndSeconds) - Math.Max(source.StartSeconds, slice.StartSeconds));
         return on / slice.Seconds * source.Type switch
         {
             SourceType.Mass => source.Strength * slice.Seconds / 60 / (1000 * leavingM3),
@@ -157,7 +162,9 @@ internal sealed class ScalarTransport
                 outlet = volumeOut + spilt > 0 ? Mixed(Take(held, front: true, volumeOut + spilt)) : held.FirstOrDefault();
                 break;
             case MixingModel.Lifo:
-                outlet = inflow.Volume + volumeOut > 0 ? Mixed([inflow, .. Take(held, front: false, -net)]) : held.LastOrDefault();
+                outlet = inflow.Volume + volumeOut > 0
+                    ? Mixed([inflow, .. Take(held, front: false, -net)])
+                    : held.LastOrDefault();
                 if (net > 0)
                     held.Add(outlet with { Volume = net });
                 LeftMg += 1000 * Mass(Take(held, front: true, spilt));
@@ -165,7 +172,8 @@ internal sealed class ScalarTransport
             case MixingModel.TwoCompartment:
                 Lump back = held[1] with { Volume = Math.Clamp(-net, 0, held[1].Volume) };
                 outlet = Mixed(held[0], back, inflow);
-                double inInlet = Math.Max(0, outlet.Volume - volumeOut), over = Math.Max(0, inInlet - tank.MixingFraction * tank.MaxVolumeM3);
+                double inInlet = Math.Max(0, outlet.Volume - volumeOut);
+                double over = Math.Max(0, inInlet - tank.MixingFraction * tank.MaxVolumeM3);
                 held[0] = outlet with { Volume = inInlet - over };
                 held[1] = Mixed(held[1] with { Volume = held[1].Volume - back.Volume }, outlet with { Volume = over });
                 LeftMg += 1000 * spilt * held[1].MgPerL;

@@ -30,14 +30,16 @@ public sealed class SourceTests
         PlumeTrace trace = Trace(Line, new Injection(A, SourceType.Mass, 6000, 0, 3600));
 
         // The check valve's pipe holds water like any other.
-        Assert.Equal([(A, 300), (B, 900), (C, 1500)], trace.Arrivals(1).Select(arrival => (arrival.Node, arrival.ArrivalSeconds)));
+        Assert.Equal([(A, 300), (B, 900), (C, 1500)],
+            trace.Arrivals(1).Select(arrival => (arrival.Node, arrival.ArrivalSeconds)));
         Assert.Equal(10, trace.ReadingsAt(C)[8], 0.001);
         Assert.True(trace.ReadingsAt(Stub).IsEmpty);
     }
 
     [Fact]
     public void Route_ReservoirSourceStops_ReservoirIsCleanAgain() =>
-        Assert.Equal([5, 5, 0, 0], Trace(Line, new Injection(Reservoir, SourceType.Concen, 5, 0, 600)).ReadingsAt(Reservoir)[..4].ToArray());
+        Assert.Equal([5, 5, 0, 0],
+            Trace(Line, new Injection(Reservoir, SourceType.Concen, 5, 0, 600)).ReadingsAt(Reservoir)[..4].ToArray());
 
     [Theory]
     [InlineData(SourceType.Setpoint, 4, 10)]
@@ -46,7 +48,8 @@ public sealed class SourceTests
     [InlineData(SourceType.Concen, 4, 10)]
     public void Route_SecondSourceInContaminatedWater_FollowsItsType(SourceType type, double strength, double expected)
     {
-        PlumeTrace trace = Trace(Line, new Injection(A, SourceType.FlowPaced, 10, 0, 7200), new Injection(B, type, strength, 0, 7200));
+        PlumeTrace trace =
+            Trace(Line, new Injection(A, SourceType.FlowPaced, 10, 0, 7200), new Injection(B, type, strength, 0, 7200));
         Assert.Equal(expected, trace.ReadingsAt(C)[12], 0.001);
     }
 
@@ -61,7 +64,8 @@ public sealed class SourceTests
     [Fact]
     public void Route_Decay_FollowsTheTravelTime()
     {
-        PlumeTrace trace = PlumeTrace.Of(Plumes.Compile(Plumes.Flows(Line, 2), 36), Plumes.Single(A, SourceType.FlowPaced, 10, 0, 7200));
+        PlumeTrace trace =
+            PlumeTrace.Of(Plumes.Compile(Plumes.Flows(Line, 2), 36), Plumes.Single(A, SourceType.FlowPaced, 10, 0, 7200));
         Assert.Equal(10 * Math.Exp(-0.5), trace.ReadingsAt(C)[12], 0.001);
     }
 
@@ -87,5 +91,6 @@ public sealed class SourceTests
         Assert.Equal(360_000, Plumes.Drawn(flows, PlumeTrace.Of(Plumes.Compile(flows), scenario)), 360.0);
     }
 
-    private static PlumeTrace Trace(string inp, params Injection[] injections) => PlumeTrace.Of(Plumes.Compile(Plumes.Flows(inp, 2)), new Scenario(0, 1, injections));
+    private static PlumeTrace Trace(string inp, params Injection[] injections) =>
+        PlumeTrace.Of(Plumes.Compile(Plumes.Flows(inp, 2)), new Scenario(0, 1, injections));
 }

@@ -30,7 +30,8 @@ public sealed class TransportPropertyTests
                 for (int step = 0; step < expected.Length; step++)
                 {
                     double actual = trace.ReadingsAt(node).IsEmpty ? 0 : trace.ReadingsAt(node)[step];
-                    Assert.True(Math.Abs(actual - expected[step]) <= 1e-4 * expected[step] + 1e-9, $"seed {seed}, node {node}, step {step}: {actual} != {expected[step]}");
+                    Assert.True(Math.Abs(actual - expected[step]) <= 1e-4 * expected[step] + 1e-9,
+                        $"seed {seed}, node {node}, step {step}: {actual} != {expected[step]}");
                 }
                 if (flows.Network.Nodes[node].Tank is { } tank && expected[^1] > 0)
                     contaminatedTanks.Add(tank.Mixing);
@@ -55,7 +56,8 @@ public sealed class TransportPropertyTests
             var scalar = new ScalarTransport(flows, scenario);
             Assert.Equal(scalar.InjectedMg, scalar.LeftMg + scalar.HeldMg, 1e-3 * scalar.InjectedMg);
             // Readings sample the steps that a pump switch splits, so this sum is close rather than exact.
-            Assert.Equal(scalar.InjectedMg - scalar.HeldMg, Plumes.Drawn(flows, PlumeTrace.Of(graph, scenario)), 0.01 * scalar.InjectedMg);
+            Assert.Equal(scalar.InjectedMg - scalar.HeldMg, Plumes.Drawn(flows, PlumeTrace.Of(graph, scenario)),
+                0.01 * scalar.InjectedMg);
         }
     }
 
@@ -63,7 +65,8 @@ public sealed class TransportPropertyTests
     {
         int start = random.Next(4 * 3600);
         var type = (SourceType)random.Next(1, 5);
-        return new Injection(random.Next(flows.Network.Nodes.Count), type, type == SourceType.Mass ? 1e5 : 50, start, start + random.Next(600, 5 * 3600));
+        return new Injection(random.Next(flows.Network.Nodes.Count), type, type == SourceType.Mass ? 1e5 : 50, start,
+            start + random.Next(600, 5 * 3600));
     }
 
     private static string WithMixing(string inp, int seed)

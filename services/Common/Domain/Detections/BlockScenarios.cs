@@ -50,7 +50,8 @@ public sealed class BlockScenarios(ReadOnlyMemory<byte> encoded)
     /// <summary>Relative likelihoods, not normalised.</summary>
     public void ReadWeights(Span<float> weights) => WordPacking.Read(Field(WeightsField), weights);
 
-    public void ReadMissedPenalties(Objective objective, Span<float> penalties) => WordPacking.Read(Field((byte)objective), penalties);
+    public void ReadMissedPenalties(Objective objective, Span<float> penalties) =>
+        WordPacking.Read(Field((byte)objective), penalties);
 
     private ReadOnlySpan<byte> Field(byte field)
     {

@@ -18,7 +18,8 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
 
     // The four differences of a byte, spread to 16 bits each.
     private static readonly ulong[] Spread =
-        [.. Enumerable.Range(0, 256).Select(b => (ulong)b).Select(b => (b | b << 14 | b << 28 | b << 42) & 0x0003_0003_0003_0003)];
+        [.. Enumerable.Range(0, 256).Select(b => (ulong)b).Select(b =>
+            (b | b << 14 | b << 28 | b << 42) & 0x0003_0003_0003_0003)];
 
     public int RowCount => Words[0];
 

@@ -37,7 +37,8 @@ public sealed class HarmCurves
     /// <param name="needed">By chunk and step: whether some sensor detects one of the chunk's lanes at that step.</param>
     /// <param name="missed">Receives each lane's penalty at the last step, rounded like the rest.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static byte[] Encode(ReadOnlySpan<float> curves, ReadOnlySpan<bool> needed, int stepCount, int delaySteps, Span<float> missed)
+    public static byte[] Encode(
+        ReadOnlySpan<float> curves, ReadOnlySpan<bool> needed, int stepCount, int delaySteps, Span<float> missed)
     {
         int chunkCount = missed.Length / Lanes.PerChunk;
         for (int chunk = 0; chunk < chunkCount; chunk++)
@@ -57,7 +58,8 @@ public sealed class HarmCurves
                     continue;
                 for (; skipped > MostSkipped; skipped -= MostSkipped + 1)
                     stream.WriteByte(MostSkipped * Widths);
-                Vector256<ushort> codes = Round(Cell(curves, chunk * stepCount + Math.Min(step + delaySteps, stepCount - 1)), scale);
+                Vector256<ushort> codes =
+                    Round(Cell(curves, chunk * stepCount + Math.Min(step + delaySteps, stepCount - 1)), scale);
                 WriteCell(stream, skipped, codes - previous);
                 (previous, skipped) = (codes, -1);
             }
@@ -98,7 +100,9 @@ public sealed class HarmCurves
         }
     }
 
-    /// <summary>The penalty in each lane when it is detected at that lane's step, from <see cref="DetectionRows.ReadSteps"/>.</summary>
+    /// <summary>
+    /// The penalty in each lane when it is detected at that lane's step, from <see cref="DetectionRows.ReadSteps"/>.
+    /// </summary>
     /// <remarks>Pointers, because this runs for every detection of a set and the steps are already clamped.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
@@ -125,7 +129,8 @@ public sealed class HarmCurves
             Expand(Vector256.Load(codes + first), _scale, penalties.Slice(first, Lanes.PerChunk));
     }
 
-    private static ReadOnlySpan<float> Cell(ReadOnlySpan<float> curves, int cell) => curves.Slice(cell * Lanes.PerChunk, Lanes.PerChunk);
+    private static ReadOnlySpan<float> Cell(ReadOnlySpan<float> curves, int cell) =>
+        curves.Slice(cell * Lanes.PerChunk, Lanes.PerChunk);
 
     // A code, shifted up, is a float below 2^-63. The scale puts the block's largest penalty just under 2^-65.
     private static float ScaleFor(ReadOnlySpan<float> largest)
@@ -134,7 +139,8 @@ public sealed class HarmCurves
         foreach (float penalty in largest)
             top = Math.Max(top, penalty);
         if (!(top < 1L << 61))
-            throw new InputException("The harm of a scenario is too large to store. Lower the source strength or the population.");
+            throw new InputException(
+                "The harm of a scenario is too large to store. Lower the source strength or the population.");
         return float.ScaleB(1, Math.Max(float.ILogB(top), -60) + 66);
     }
 

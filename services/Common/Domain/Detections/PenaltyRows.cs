@@ -45,10 +45,14 @@ public sealed class PenaltyRows(Objective objective)
             scenarios.ReadStartSeconds(_startSeconds);
     }
 
-    /// <summary>Fills the block's lanes with the penalty if only this row's sensor is placed, or <see cref="Lanes.Undetected"/>.</summary>
+    /// <summary>
+    /// Fills the block's lanes with the penalty if only this row's sensor is placed, or <see cref="Lanes.Undetected"/>.
+    /// </summary>
     public void Read(int row, Span<float> penalties) => Read(row, penalties, [this]);
 
-    /// <summary>Reads one row for several objectives of the same block, decoding its steps once. Their lanes follow each other.</summary>
+    /// <summary>
+    /// Reads one row for several objectives of the same block, decoding its steps once. Their lanes follow each other.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
     public static void Read(int row, Span<float> penalties, ReadOnlySpan<PenaltyRows> objectives)
@@ -89,7 +93,8 @@ public sealed class PenaltyRows(Objective objective)
             Vector256<float> penalty = timed
                 ? Vector256.ConvertToSingle((step + Vector256<int>.One) * stepSeconds - starts[i]) / 60
                 : Vector256<float>.Zero;
-            results[i] = Vector256.ConditionalSelect(Vector256.Equals(step, missedStep).AsSingle(), Vector256.Create(Lanes.Undetected), penalty);
+            results[i] = Vector256.ConditionalSelect(
+                Vector256.Equals(step, missedStep).AsSingle(), Vector256.Create(Lanes.Undetected), penalty);
         }
     }
 }

@@ -10,7 +10,8 @@ namespace Plumewatch.Domain.Detections;
 /// </summary>
 public static class WordPacking
 {
-    public static void Write(BinaryWriter writer, ReadOnlySpan<float> values) => Write(writer, MemoryMarshal.Cast<float, int>(values));
+    public static void Write(BinaryWriter writer, ReadOnlySpan<float> values) =>
+        Write(writer, MemoryMarshal.Cast<float, int>(values));
 
     public static void Write(BinaryWriter writer, ReadOnlySpan<int> words)
     {

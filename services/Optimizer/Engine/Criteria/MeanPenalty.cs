@@ -4,7 +4,8 @@ namespace Plumewatch.Optimizer.Engine.Criteria;
 
 public sealed class MeanPenalty(IPenaltyOracle oracle) : Criterion(oracle)
 {
-    public override double Value(IReadOnlyList<int> placement) => placement.Count == 0 ? Oracle.NoSensorValue : Oracle.Value(placement);
+    public override double Value(IReadOnlyList<int> placement) =>
+        placement.Count == 0 ? Oracle.NoSensorValue : Oracle.Value(placement);
 
     public override Guide GuideAt(IReadOnlyList<int> placement) => new(Oracle, bound => bound, owned: false);
 

@@ -27,12 +27,14 @@ public sealed class RobustMean(IPenaltyOracle oracle, double[] nominal, Uncertai
         if (PermanentProportion is { } share)
         {
             Search central = search.Subproblem(
-                Oracle, () => double.PositiveInfinity, search.GapTolerance / 2, mean => Math.Min((1 + share) * mean, share + (1 - share) * mean));
+                Oracle, () => double.PositiveInfinity, search.GapTolerance / 2, mean =>
+                    Math.Min((1 + share) * mean, share + (1 - share) * mean));
             central.Offer(search.Best);
             central.Criterion.Prove(central);
         }
         BranchAndCut.Run(search, [_cuts]);
     }
 
-    private double[] Penalties(IReadOnlyList<int> placement) => Array.ConvertAll(Oracle.Sources(placement), source => source.Penalty);
+    private double[] Penalties(IReadOnlyList<int> placement) =>
+        Array.ConvertAll(Oracle.Sources(placement), source => source.Penalty);
 }

@@ -13,7 +13,9 @@ public sealed class TailMean(IPenaltyOracle oracle, double tail) : Criterion(ora
         return new Guide(Oracle.Excess(atRisk, atRisk), _ => 0);
     }
 
-    /// <summary>Branches on t. For a fixed t the problem is a plain mean, whose relaxation is far tighter than the joint one.</summary>
+    /// <summary>
+    /// Branches on t. For a fixed t the problem is a plain mean, whose relaxation is far tighter than the joint one.
+    /// </summary>
     /// <remarks>
     /// For t from a to b, max(penalty - t, 0) is at least penalty - t where the penalty is above b, and 0 elsewhere. That
     /// is linear in t, so the better of its two ends bounds the whole interval, with an error of second order in its width.
@@ -51,7 +53,8 @@ public sealed class TailMean(IPenaltyOracle oracle, double tail) : Criterion(ora
             return t;
         using IPenaltyOracle excess = Oracle.Excess(t, beyond);
         // Off the diagonal the value is only a bound, which splitting will improve anyway.
-        Search inner = search.Subproblem(excess, () => (search.Cutoff - t) * tail * (1 + 1e-9), t == beyond ? search.GapTolerance / 4 : 0.01);
+        Search inner = search.Subproblem(
+            excess, () => (search.Cutoff - t) * tail * (1 + 1e-9), t == beyond ? search.GapTolerance / 4 : 0.01);
         inner.Offer(search.Best);
         Greedy.Start(inner);
         inner.Criterion.Prove(inner);

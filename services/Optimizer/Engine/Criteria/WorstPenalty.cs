@@ -16,13 +16,16 @@ public sealed class WorstPenalty(IPenaltyOracle oracle) : Criterion(oracle)
         return new Guide(Oracle.Excess(level, level), excess => excess > 1e-5 * level ? level : 0);
     }
 
-    /// <summary>Asks whether any placement leaves no scenario above a level, by turns just under the best and halfway to the bound.</summary>
+    /// <summary>
+    /// Asks whether any placement leaves no scenario above a level, by turns just under the best and halfway to the bound.
+    /// </summary>
     public override void Prove(Search search)
     {
         for (bool halve = false; !search.IsProven; halve = !halve)
         {
             // Penalties are floats, so none lies between a float and the next.
-            float highest = float.BitDecrement((float)Math.Min(search.BestValue, float.BitIncrement((float)Math.Min(search.Ceiling(), NoSensorValue))));
+            float highest = float.BitDecrement(
+                (float)Math.Min(search.BestValue, float.BitIncrement((float)Math.Min(search.Ceiling(), NoSensorValue))));
             float level = halve ? (float)((search.LowerBound + highest) / 2) : highest;
             using IPenaltyOracle above = Oracle.CountAbove(Math.Max(level, 0));
             Search cover = search.Subproblem(above, () => SomeScenario, 0);

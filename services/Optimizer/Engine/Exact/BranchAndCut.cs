@@ -35,7 +35,8 @@ internal sealed class BranchAndCut : IDisposable
 
         double size = Math.Min(Math.Min(search.BestValue, 100 * search.Cutoff), search.NoSensorValue + 1e-3);
         _penalties = [.. _sources.Zip(cuts, (source, groups) =>
-            new PenaltyGroups(source, groups.Length, Math.Max(source.Most ?? size, 1e-6 * source.NoSensorValue + 1e-30) / groups.Length))];
+            new PenaltyGroups(
+                source, groups.Length, Math.Max(source.Most ?? size, 1e-6 * source.NoSensorValue + 1e-30) / groups.Length))];
         _master = new MasterProblem(_rules, _penalties, search.Cutoff);
         _master.AddColumns(_candidates.Length <= AllColumnsUpTo ? _candidates : search.Best);
         AddViolated(cuts, null);
@@ -54,7 +55,8 @@ internal sealed class BranchAndCut : IDisposable
 
     public void Dispose() => _master.Dispose();
 
-    private static bool IsWhole(Relaxation relaxation) => relaxation.Point.Values.All(fraction => fraction is < Whole or > 1 - Whole);
+    private static bool IsWhole(Relaxation relaxation) =>
+        relaxation.Point.Values.All(fraction => fraction is < Whole or > 1 - Whole);
 
     private void Explore()
     {
@@ -80,7 +82,10 @@ internal sealed class BranchAndCut : IDisposable
             bound = Math.Max(bound, relaxation.Bound);
             _search.RaiseBound(Math.Min(Math.Min(bound, _leastPruned), _open.TryPeek(out _, out var next) ? next.Bound : bound));
             if (Environment.GetEnvironmentVariable("TRACE") is not null)
-                Console.Error.WriteLine($"{DateTime.Now:mm:ss.fff} node {_nodeCount} r{round} lp {relaxation.Objective:G8} bound {relaxation.Bound:G8} best {_search.BestValue:G8} cols {_master.Columns.Count} cands {_candidates.Length} support {relaxation.Point.Count}");
+                Console.Error.WriteLine(
+                    $"{DateTime.Now:mm:ss.fff} node {_nodeCount} r{round} lp {relaxation.Objective:G8} bound "
+                    + $"{relaxation.Bound:G8} best {_search.BestValue:G8} cols {_master.Columns.Count} cands "
+                    + $"{_candidates.Length} support {relaxation.Point.Count}");
             if (bound >= _search.Cutoff)
                 return relaxation;
             if (branches.IsEmpty)
@@ -107,8 +112,11 @@ internal sealed class BranchAndCut : IDisposable
 
     private double TrueValue(Cut[][] cuts, Relaxation relaxation)
     {
-        IEnumerable<double> totals = _sources.Zip(cuts, (source, groups) => source.Total(groups.Select(cut => cut.At(relaxation.Point))));
-        return _sources.Zip(totals, (source, total) => source.Most is not { } most ? total : total > most * (1 + 1e-3) ? double.PositiveInfinity : 0).Max();
+        IEnumerable<double> totals =
+            _sources.Zip(cuts, (source, groups) => source.Total(groups.Select(cut => cut.At(relaxation.Point))));
+        return _sources.Zip(totals, (source, total) => source.Most is not { } most ? total : total > most * (1 + 1e-3)
+            ? double.PositiveInfinity
+            : 0).Max();
     }
 
     private Cut[][] CutsAt(SortedDictionary<int, double> point, bool exact)
@@ -125,7 +133,9 @@ internal sealed class BranchAndCut : IDisposable
         {
             foreach ((int group, Cut cut) in cuts[penalty].Index())
             {
-                double violation = relaxation is null ? cut.Constant : cut.At(relaxation.Point) - relaxation.GroupPenalties[penalty][group];
+                double violation = relaxation is null
+                    ? cut.Constant
+                    : cut.At(relaxation.Point) - relaxation.GroupPenalties[penalty][group];
                 if (violation <= 1e-6 * (_penalties[penalty].Unit + 0.5 * cut.Constant))
                     continue;
                 _master.AddCut(penalty, group, cut);
@@ -140,7 +150,8 @@ internal sealed class BranchAndCut : IDisposable
     {
         if (relaxation.Objective - relaxation.Bound <= 1e-8 * _search.Cutoff)
             return false;
-        int[] entering = [.. _candidates.Except(_master.Columns).Where(sensor => relaxation.ReducedCosts.GetValueOrDefault(sensor) < 0)
+        int[] entering =
+            [.. _candidates.Except(_master.Columns).Where(sensor => relaxation.ReducedCosts.GetValueOrDefault(sensor) < 0)
             .OrderBy(sensor => relaxation.ReducedCosts[sensor]).Take(ColumnsPerPricing)];
         _master.AddColumns(entering);
         return entering.Length > 0;

@@ -1,7 +1,8 @@
 namespace Plumewatch.Optimizer.Engine.Exact;
 
 /// <inheritdoc cref="IPenaltyOracle.Cuts"/>
-internal delegate Cut[] MakeCuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates);
+internal delegate Cut[] MakeCuts(
+    IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates);
 
 /// <summary>A penalty as the exact method sees it: groups, each bounded from below by cuts.</summary>
 internal sealed record CutSource(MakeCuts Cuts, double NoSensorValue)

@@ -7,12 +7,17 @@ namespace Plumewatch.Optimizer.Engine.Exact;
 /// <param name="Unit">The size of a typical group's penalty, which the variables count in.</param>
 internal sealed record PenaltyGroups(CutSource Source, int Count, double Unit);
 
-/// <param name="Bound">Holds for every placement that keeps the branches, those with sensors outside the problem included.</param>
+/// <param name="Bound">
+/// Holds for every placement that keeps the branches, those with sensors outside the problem included.
+/// </param>
 /// <param name="Point">The sensors with a fraction above 0.</param>
 /// <param name="GroupPenalties">By penalty, then by group.</param>
-/// <param name="ReducedCosts">By sensor, for those at 0: what placing one adds to the bound; below 0 when it might lower it.</param>
+/// <param name="ReducedCosts">
+/// By sensor, for those at 0: what placing one adds to the bound; below 0 when it might lower it.
+/// </param>
 internal sealed record Relaxation(
-    double Bound, double Objective, SortedDictionary<int, double> Point, double[][] GroupPenalties, Dictionary<int, double> ReducedCosts);
+    double Bound, double Objective, SortedDictionary<int, double> Point, double[][] GroupPenalties,
+    Dictionary<int, double> ReducedCosts);
 
 /// <summary>
 /// The linear relaxation: a fraction for each sensor, and penalties bounded from below by cuts. Only promising sensors
@@ -114,11 +119,13 @@ internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyG
             for (int i = 0; dual > 0 && prices.Length > 0 && i < cut.Cut.Sensors.Length; i++)
                 prices[cut.Cut.Sensors[i]] += dual * cut.Cut.Coefficients[i] / penalties[cut.Penalty].Unit;
         }
-        (SiteLimit Limit, double Dual)[] binding = [.. _limits.Zip(_limitRows, (limit, row) => (limit, row.DualValue())).Where(row => row.Item2 != 0)];
+        (SiteLimit Limit, double Dual)[] binding =
+            [.. _limits.Zip(_limitRows, (limit, row) => (limit, row.DualValue())).Where(row => row.Item2 != 0)];
         Dictionary<int, double> reducedCosts = outside.ToDictionary(
             sensor => sensor, sensor => -unit * (prices[sensor] + binding.Sum(row => row.Dual * row.Limit.Coefficient(sensor))));
         double objective = unit * _solver!.Objective().Value();
-        double bound = objective - rules.MostGain([.. reducedCosts.Where(cost => cost.Value < 0).Select(cost => (cost.Key, -cost.Value))], []);
+        double bound = objective
+            - rules.MostGain([.. reducedCosts.Where(cost => cost.Value < 0).Select(cost => (cost.Key, -cost.Value))], []);
 
         SortedDictionary<int, double> point = [];
         foreach ((int sensor, Variable? column) in _columns)
@@ -128,7 +135,11 @@ internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyG
             else
                 reducedCosts[sensor] = unit * column.ReducedCost();
         }
-        double[][] groupPenalties = [.. _groups.Select((groups, penalty) => Array.ConvertAll(groups, group => penalties[penalty].Unit * group.SolutionValue()))];
+        double[][] groupPenalties =
+        [
+            .. _groups.Select((groups, penalty) =>
+                Array.ConvertAll(groups, group => penalties[penalty].Unit * group.SolutionValue())),
+        ];
         return new Relaxation(bound, objective, point, groupPenalties, reducedCosts);
     }
 
@@ -139,7 +150,9 @@ internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyG
         _onePerNode.Clear();
         _groups = [.. penalties.Select(penalty => _solver.MakeNumVarArray(penalty.Count, 0, double.PositiveInfinity))];
         _limitRows = Array.ConvertAll(_limits, limit =>
-            limit.Least > 0 ? Breachable(limit.Least, limit.MostWithSlack, 1) : _solver.MakeConstraint(double.NegativeInfinity, limit.MostWithSlack));
+            limit.Least > 0
+                ? Breachable(limit.Least, limit.MostWithSlack, 1)
+                : _solver.MakeConstraint(double.NegativeInfinity, limit.MostWithSlack));
         Variable largest = _solver.MakeNumVar(0, double.PositiveInfinity, "");
         _solver.Objective().SetCoefficient(largest, 1);
         foreach ((PenaltyGroups penalty, Variable[] groups) in penalties.Zip(_groups))

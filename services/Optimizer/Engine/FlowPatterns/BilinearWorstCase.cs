@@ -15,8 +15,10 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
     public Realisation Ascend(int seed)
     {
         var random = new Random(seed);
-        IEnumerable<double[]> corners = Enumerable.Range(0, Restarts).Select(_ => weights.Worst([.. weights.Low.Select(_ => random.NextDouble())]));
-        return corners.Prepend([.. weights.Low.Zip(weights.High, (low, high) => (low + high) / 2)]).Select(AscendFrom).MaxBy(found => found.Value)!;
+        IEnumerable<double[]> corners = Enumerable.Range(0, Restarts).Select(_ =>
+            weights.Worst([.. weights.Low.Select(_ => random.NextDouble())]));
+        return corners.Prepend([.. weights.Low.Zip(weights.High, (low, high) => (low + high) / 2)]).Select(AscendFrom)
+            .MaxBy(found => found.Value)!;
     }
 
     /// <summary>An upper bound: McCormick's envelope of each source's weight times what it contaminates.</summary>
@@ -38,7 +40,9 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
             (double bound, double[] point, int loosest) = Relax(box.Weights, box.Amounts);
             if (AscendFrom(point) is var found && found.Value > known.Value)
                 known = found;
-            foreach (UncertaintySet half in bound > known.Value * (1 + Tolerance) ? box.Weights.Split(loosest, point[loosest]) : [])
+            foreach (UncertaintySet half in bound > known.Value * (1 + Tolerance)
+                ? box.Weights.Split(loosest, point[loosest])
+                : [])
                 open.Enqueue((half, box.Amounts), Math.Max(negatedBound, -bound));
         }
         return (known, known.Value);
@@ -49,7 +53,8 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
     {
         for (Realisation best = new(start, [], double.NegativeInfinity); ;)
         {
-            double[] worstAmounts = amounts.Worst(exposure.ByNode(best.Weights)), worstWeights = weights.Worst(exposure.BySource(worstAmounts));
+            double[] worstAmounts = amounts.Worst(exposure.ByNode(best.Weights));
+            double[] worstWeights = weights.Worst(exposure.BySource(worstAmounts));
             var next = new Realisation(worstWeights, worstAmounts, exposure.Value(worstWeights, worstAmounts));
             if (next.Value <= best.Value * (1 + 1e-12))
                 return best;
@@ -57,7 +62,8 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
         }
     }
 
-    // By source: the most (sign 1) or least (sign -1) that it can contaminate. What it does not reach takes the rest of the total.
+    // By source: the most (sign 1) or least (sign -1) that it can contaminate. What it does not reach takes the rest of
+    // the total.
     private double[] Outcomes(UncertaintySet set, int sign) => Array.ConvertAll(exposure.Rows, row =>
     {
         double widths = row.Sum(entry => set.High[entry.Node] - set.Low[entry.Node]);
@@ -73,7 +79,8 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
     // Most numbers rank so high or so low, whatever the others are, that their end is known. Each side settles more of the other.
     private (UncertaintySet, UncertaintySet) Narrow(UncertaintySet ownWeights, UncertaintySet ownAmounts)
     {
-        for (double width = double.PositiveInfinity; ownWeights.Width / weights.Total + ownAmounts.Width / amounts.Total is var now && now < width; width = now)
+        for (double width = double.PositiveInfinity; ownWeights.Width / weights.Total + ownAmounts.Width
+            / amounts.Total is var now && now < width; width = now)
         {
             ownWeights = ownWeights.Settled(Outcomes(ownAmounts, -1), Outcomes(ownAmounts, 1));
             ownAmounts = ownAmounts.Settled(exposure.ByNode(ownWeights.Low), exposure.ByNode(ownWeights.High));
@@ -94,8 +101,13 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
             return shares;
         }
 
-        Variable[] weightShares = Shares(ownWeights), amountShares = Shares(ownAmounts), products = solver.MakeNumVarArray(weightShares.Length, 0, double.PositiveInfinity);
-        double[] least = Outcomes(ownAmounts, -1), most = Outcomes(ownAmounts, 1), floors = exposure.BySource(ownAmounts.Low), fromLow = exposure.ByNode(ownWeights.Low);
+        Variable[] weightShares = Shares(ownWeights);
+        Variable[] amountShares = Shares(ownAmounts);
+        Variable[] products = solver.MakeNumVarArray(weightShares.Length, 0, double.PositiveInfinity);
+        double[] least = Outcomes(ownAmounts, -1);
+        double[] most = Outcomes(ownAmounts, 1);
+        double[] floors = exposure.BySource(ownAmounts.Low);
+        double[] fromLow = exposure.ByNode(ownWeights.Low);
         double unit = ownWeights.WorstValue(most) + double.Epsilon;
         Objective objective = solver.Objective();
         objective.SetMaximization();
@@ -103,7 +115,8 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
             objective.SetCoefficient(amountShares[node], fromLow[node] * (ownAmounts.High[node] - ownAmounts.Low[node]) / unit);
         for (int source = 0; source < products.Length; source++)
         {
-            // The product of the weight's share and the outcome is at most share * most, and at most outcome - (1 - share) * least.
+            // The product of the weight's share and the outcome is at most share * most, and at most outcome - (1 - share)
+            // * least.
             if (ownWeights.High[source] == ownWeights.Low[source] || most[source] == 0)
                 continue;
             objective.SetCoefficient(products[source], (ownWeights.High[source] - ownWeights.Low[source]) * most[source] / unit);
@@ -115,12 +128,15 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
                 row.SetCoefficient(amountShares[node], -share * (ownAmounts.High[node] - ownAmounts.Low[node]) / most[source]);
         }
         if (solver.Solve() != Solver.ResultStatus.OPTIMAL)
-            return (unit, ownWeights.Worst(most), Enumerable.Range(0, most.Length).MaxBy(i => (ownWeights.High[i] - ownWeights.Low[i]) * (most[i] - least[i])));
+            return (unit, ownWeights.Worst(most),
+                Enumerable.Range(0, most.Length).MaxBy(i => (ownWeights.High[i] - ownWeights.Low[i]) * (most[i] - least[i])));
 
-        static double[] Numbers(UncertaintySet set, Variable[] shares) => [.. shares.Select((share, i) => set.Low[i] + share.SolutionValue() * (set.High[i] - set.Low[i]))];
+        static double[] Numbers(UncertaintySet set, Variable[] shares) =>
+            [.. shares.Select((share, i) => set.Low[i] + share.SolutionValue() * (set.High[i] - set.Low[i]))];
         double[] point = Numbers(ownWeights, weightShares), outcomes = exposure.BySource(Numbers(ownAmounts, amountShares));
         int loosest = Enumerable.Range(0, point.Length).MaxBy(i =>
-            (ownWeights.High[i] - ownWeights.Low[i]) * (products[i].SolutionValue() * most[i] - weightShares[i].SolutionValue() * outcomes[i]));
+            (ownWeights.High[i] - ownWeights.Low[i])
+                * (products[i].SolutionValue() * most[i] - weightShares[i].SolutionValue() * outcomes[i]));
         return (exposure.Value(ownWeights.Low, ownAmounts.Low) + unit * objective.Value(), point, loosest);
     }
 }

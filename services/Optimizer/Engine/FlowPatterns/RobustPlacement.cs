@@ -15,7 +15,9 @@ public sealed record Guess(double[] Central, UncertaintySet Set)
 /// <param name="Ascent">With both sides uncertain: what alternating ascent alone found.</param>
 public sealed record Appraisal(Exposure Exposure, double Nominal, Realisation Worst, double UpperBound, double? Ascent);
 
-/// <summary>Carr's min-max placement: the least harm under the worst attack weights and amounts (people, or 1 for each node).</summary>
+/// <summary>
+/// Carr's min-max placement: the least harm under the worst attack weights and amounts (people, or 1 for each node).
+/// </summary>
 public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amounts, int seed)
 {
     // Counts and not times, so that a result does not depend on the machine.
@@ -31,7 +33,8 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
     public double Estimate(IReadOnlyList<int> placement) =>
         new BilinearWorstCase(model.ExposureOf(placement), weights.Set, amounts.Set).AscendFrom(weights.Central).Value;
 
-    public double McCormick(Appraisal appraisal) => new BilinearWorstCase(appraisal.Exposure, weights.Set, amounts.Set).McCormick();
+    public double McCormick(Appraisal appraisal) =>
+        new BilinearWorstCase(appraisal.Exposure, weights.Set, amounts.Set).McCormick();
 
     public Appraisal Assess(IReadOnlyList<int> placement, SearchClock clock)
     {
@@ -47,7 +50,8 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
             : (ascent, ascent.Value);
         if (_assessed.Count == 16)
             _assessed.Clear();
-        return _assessed[key] = new Appraisal(exposure, exposure.Value(weights.Central, amounts.Central), worst, bound, IsBilinear ? ascent.Value : null);
+        return _assessed[key] = new Appraisal(
+            exposure, exposure.Value(weights.Central, amounts.Central), worst, bound, IsBilinear ? ascent.Value : null);
     }
 
     /// <summary>The best placement for the central values.</summary>
@@ -68,7 +72,10 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
     {
         if (!IsBilinear)
         {
-            BranchAndCut.Run(search, [amounts.IsCertain ? Cuts(weights, amounts.Set.Low, byNode: false) : Cuts(amounts, weights.Set.Low, byNode: true)]);
+            BranchAndCut.Run(
+                search, [amounts.IsCertain
+                    ? Cuts(weights, amounts.Set.Low, byNode: false)
+                    : Cuts(amounts, weights.Set.Low, byNode: true)]);
             return;
         }
 
@@ -89,7 +96,8 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
             else
                 tolerance = search.GapTolerance / 2;
 
-            var round = new Incumbent(Relaxed, search.Rules, search.Clock, tolerance) { Ceiling = () => search.Cutoff, Observer = search.Follow(bound => bound) };
+            var round = new Incumbent(Relaxed, search.Rules, search.Clock, tolerance) { Ceiling = () => search.Cutoff,
+                Observer = search.Follow(bound => bound) };
             round.Offer(search.Best);
             round.Offer(placement);
             BranchAndCut.Run(round, [.. generated.Select(worstAmounts => Cuts(weights, worstAmounts, byNode: false))]);
@@ -103,7 +111,8 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
         Cut[] Make(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates) =>
             model.Cuts(sensors, fractions, byNode ? others : own.Set.High, byNode ? own.Set.High : others, byNode);
 
-        return new CutSource(Make, Make([], [], 0, []).Sum(cut => cut.Constant)) { Uncertainty = own.IsCertain ? null : own.Set, Nominal = own.Set.High };
+        return new CutSource(Make, Make([], [], 0, []).Sum(cut => cut.Constant)) { Uncertainty = own.IsCertain ? null : own.Set,
+            Nominal = own.Set.High };
     }
 
     // Two sensors can close two routes that neither closes alone, so gains are not submodular and give no bound.
@@ -118,9 +127,11 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
         {
             search.Clock.WithoutLimit().Check();
             double[] promise = new double[rules.NodeCount];
-            foreach ((int sensor, double coefficient) in source.Cuts(placement, [], 0, []).SelectMany(cut => cut.Sensors.Zip(cut.Coefficients)))
+            foreach ((int sensor, double coefficient) in source.Cuts(placement, [], 0, []).SelectMany(cut =>
+                cut.Sensors.Zip(cut.Coefficients)))
                 promise[sensor] += coefficient;
-            IEnumerable<int> ranked = rules.Candidates.Where(rules.RoomIn(placement)).OrderByDescending(sensor => promise[sensor]);
+            IEnumerable<int> ranked = rules.Candidates.Where(rules.RoomIn(placement)).OrderByDescending(sensor =>
+                promise[sensor]);
             placement.Add(ranked.Take(search.Clock.IsUp ? 1 : SwapsTried).MinBy(sensor => value([.. placement, sensor])));
             search.Offer(placement);
         }

@@ -4,7 +4,8 @@ namespace Plumewatch.Optimizer.Engine.FlowPatterns;
 public sealed record Exposure((int Node, double Share)[][] Rows)
 {
     /// <summary>By source: the amounts at the nodes that it contaminates.</summary>
-    public double[] BySource(IReadOnlyList<double> amounts) => Array.ConvertAll(Rows, row => row.Sum(entry => entry.Share * amounts[entry.Node]));
+    public double[] BySource(IReadOnlyList<double> amounts) =>
+        Array.ConvertAll(Rows, row => row.Sum(entry => entry.Share * amounts[entry.Node]));
 
     /// <summary>By node: the weights of the sources that contaminate it.</summary>
     public double[] ByNode(IReadOnlyList<double> weights)
@@ -44,18 +45,22 @@ public sealed class SpreadModel
     /// <param name="patterns">For each, the pairs of nodes between which water flows.</param>
     public SpreadModel(int nodeCount, IReadOnlyList<(int From, int To)[]> patterns)
     {
-        int[][] Neighbours(ILookup<int, int> arcs) => [.. Enumerable.Range(0, nodeCount).Select(node => arcs[node].Distinct().ToArray())];
+        int[][] Neighbours(ILookup<int, int> arcs) =>
+            [.. Enumerable.Range(0, nodeCount).Select(node => arcs[node].Distinct().ToArray())];
 
         NodeCount = nodeCount;
         _downstream = [.. patterns.Select(arcs => Neighbours(arcs.ToLookup(arc => arc.From, arc => arc.To)))];
         _upstream = [.. patterns.Select(arcs => Neighbours(arcs.ToLookup(arc => arc.To, arc => arc.From)))];
-        (_lengths, _below, _sums, _parents) = (new double[nodeCount], new double[nodeCount], new double[nodeCount], new int[nodeCount]);
+        (_lengths, _below, _sums, _parents) =
+            (new double[nodeCount], new double[nodeCount], new double[nodeCount], new int[nodeCount]);
         _distances = [.. Enumerable.Repeat(double.PositiveInfinity, nodeCount)];
     }
 
     public int NodeCount { get; }
 
-    /// <summary>Whether sources and the nodes that they reach make at most so many pairs. Stops counting when they do not.</summary>
+    /// <summary>
+    /// Whether sources and the nodes that they reach make at most so many pairs. Stops counting when they do not.
+    /// </summary>
     public bool HasAtMostPairs(long limit)
     {
         Array.Clear(_lengths);
@@ -81,7 +86,8 @@ public sealed class SpreadModel
     /// <summary>A cut for each source, on its weight times the amounts that it contaminates.</summary>
     /// <param name="byNode">In place of that, a cut for each node, on its amount times the weights that contaminate it.</param>
     /// <param name="fractions">By sensor; empty for whole sensors.</param>
-    public Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, IReadOnlyList<double> weights, IReadOnlyList<double> amounts, bool byNode)
+    public Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, IReadOnlyList<double> weights,
+        IReadOnlyList<double> amounts, bool byNode)
     {
         Place(sensors, fractions);
         (IReadOnlyList<double> own, IReadOnlyList<double> others) = byNode ? (amounts, weights) : (weights, amounts);
@@ -92,7 +98,8 @@ public sealed class SpreadModel
             foreach (int[][] arcs in scale == 0 ? [] : byNode ? _upstream : _downstream)
                 constant += Climb(Grow(root, arcs, byNode), others, scale, byNode);
             (int Node, double Share)[] terms = Drain();
-            cuts[root] = new Cut(constant, Array.ConvertAll(terms, term => term.Node), Array.ConvertAll(terms, term => Math.Min(term.Share, constant)));
+            cuts[root] = new Cut(constant, Array.ConvertAll(terms, term => term.Node),
+                Array.ConvertAll(terms, term => Math.Min(term.Share, constant)));
         }
         return cuts;
     }

@@ -25,7 +25,8 @@ public static class Annealing
                 proposal[random.Next(proposal.Length)] = newcomer;
 
             Standing next = search.Offer(proposal);
-            bool lucky = next.Violation == standing.Violation && random.NextDouble() < Math.Exp((standing.Value - next.Value) * round / heat);
+            bool lucky = next.Violation == standing.Violation
+                && random.NextDouble() < Math.Exp((standing.Value - next.Value) * round / heat);
             if (next.Beats(standing) || lucky)
                 (current, standing) = (proposal, next);
         }

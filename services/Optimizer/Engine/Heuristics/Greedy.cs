@@ -36,7 +36,9 @@ public static class Greedy
 
     private const int MostGuidedRuns = 4, MostExactGains = 200;
 
-    /// <summary>Finds a first placement and bound. The first run ignores the time limit, so that there is always an answer.</summary>
+    /// <summary>
+    /// Finds a first placement and bound. The first run ignores the time limit, so that there is always an answer.
+    /// </summary>
     /// <param name="kept">Sensors to start from.</param>
     /// <exception cref="InfeasibleException">No placement keeps the rules.</exception>
     public static GreedyBounds Start(Search search, IReadOnlyList<int>? kept = null)
@@ -58,15 +60,19 @@ public static class Greedy
         }.Run();
         search.Offer(rules.Allows(first) ? first : new LazyGreedy(mean, rules, clock, Feasibility.Smallest(rules)).Run());
         if (rules.Budget is not null)
-            search.Offer(new LazyGreedy(mean, rules, clock, kept ?? []) { PerCost = true, Reached = run => Bound(run, mean, rules, bounds) }.Run());
+            search.Offer(new LazyGreedy(
+                mean, rules, clock, kept ?? []) { PerCost = true, Reached = run => Bound(run, mean, rules, bounds) }.Run());
 
-        if (search.Criterion is MeanPenalty && search.Caps.Count == 0 && rules.Limits().Length == 1 && rules is { Groups: [], HasSeveralModels: false })
+        if (search.Criterion is MeanPenalty && search.Caps.Count == 0 && rules.Limits().Length == 1
+            && rules is { Groups: [], HasSeveralModels: false })
             bounds.Offline = Guaranteed(search, rules.Budget is null ? Guarantee : Guarantee / 2);
         search.RaiseBound(Math.Max(bounds.Online, bounds.Offline ?? 0));
         return bounds;
     }
 
-    /// <summary>For a criterion other than the mean: greedy on its guide at the best placement, for as long as that helps.</summary>
+    /// <summary>
+    /// For a criterion other than the mean: greedy on its guide at the best placement, for as long as that helps.
+    /// </summary>
     public static void FollowGuides(Search search)
     {
         if (search.Criterion is MeanPenalty)
@@ -86,7 +92,8 @@ public static class Greedy
     internal static GreedyBounds Try(Search search, IPenaltyOracle oracle)
     {
         var bounds = new GreedyBounds();
-        search.Offer(new LazyGreedy(oracle, search.Rules, search.Clock, []) { Reached = run => Bound(run, oracle, search.Rules, bounds) }.Run());
+        search.Offer(new LazyGreedy(
+            oracle, search.Rules, search.Clock, []) { Reached = run => Bound(run, oracle, search.Rules, bounds) }.Run());
         if (search.Rules.Budget is not null)
             search.Offer(new LazyGreedy(oracle, search.Rules, search.Clock, []) { PerCost = true }.Run());
         return bounds;

@@ -36,7 +36,8 @@ internal sealed class LazyGreedy
     public int[] Run()
     {
         Reached?.Invoke(this);
-        foreach (SiteLimit limit in _rules.Limits().Where(limit => limit.Least > 0).OrderBy(limit => limit.Usage(_rules.Candidates)))
+        foreach (SiteLimit limit in _rules.Limits().Where(limit => limit.Least > 0).OrderBy(limit =>
+            limit.Usage(_rules.Candidates)))
         {
             while (limit.Usage(_placement) < limit.Least && AddBest(sensor => limit.Coefficient(sensor) > 0, mustHelp: false))
                 Reached?.Invoke(this);
@@ -57,9 +58,11 @@ internal sealed class LazyGreedy
     {
         _clock.Check();
         Func<int, bool> fits = _rules.RoomIn(_placement);
-        double Rank(Entry entry) => PerCost && entry.Gain > 0 ? entry.Gain / Math.Max(_rules.Budget!.Coefficient(entry.Sensor), 1e-100) : entry.Gain;
+        double Rank(Entry entry) =>
+            PerCost && entry.Gain > 0 ? entry.Gain / Math.Max(_rules.Budget!.Coefficient(entry.Sensor), 1e-100) : entry.Gain;
 
-        if (Leaders(_entries.Where(entry => wanted(entry.Sensor) && fits(entry.Sensor)), Rank, 1) is not [Entry best] || (mustHelp && best.Gain <= 0))
+        if (Leaders(_entries.Where(entry => wanted(entry.Sensor) && fits(entry.Sensor)), Rank, 1) is not [Entry best]
+            || (mustHelp && best.Gain <= 0))
             return false;
         _placement.Add(best.Sensor);
         best.Gain = 0;
@@ -84,7 +87,8 @@ internal sealed class LazyGreedy
             for (popped.Clear(); popped.Count < batch && queue.Count > 0;)
                 popped.Add(queue.Dequeue());
             Entry[] stale = [.. popped.Where(entry => !IsFresh(entry))];
-            foreach ((Entry entry, double gain) in stale.Zip(_oracle.Gains(_placement, Array.ConvertAll(stale, entry => entry.Sensor))))
+            foreach ((Entry entry, double gain) in stale.Zip(
+                _oracle.Gains(_placement, Array.ConvertAll(stale, entry => entry.Sensor))))
                 (entry.Gain, entry.AskedAt) = (gain, _placement.Count);
             queue.EnqueueRange(popped.Select(entry => (entry, Priority(entry))));
             batch *= 2;

@@ -29,7 +29,8 @@ public static class PartialEnumeration
         if (rules.Candidates.Length == 0)
             return;
         double value = oracle.Value(start);
-        (int Sensor, double Gain)[] ranked = [.. rules.Candidates.Zip(oracle.Gains(start, rules.Candidates)).OrderByDescending(other => other.Second)];
+        (int Sensor, double Gain)[] ranked =
+            [.. rules.Candidates.Zip(oracle.Gains(start, rules.Candidates)).OrderByDescending(other => other.Second)];
         for (int first = 0; first < ranked.Length && value - rules.MostGain(ranked[first..], start) < search.BestValue; first++)
         {
             if (start.Length == Depth)

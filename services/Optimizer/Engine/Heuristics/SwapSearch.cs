@@ -45,7 +45,8 @@ public static class SwapSearch
                 swapped[place] = sensor;
                 // A cheaper sensor can leave room for more.
                 bool room = search.Rules.Budget is not null && candidates.Any(search.Rules.RoomIn(swapped));
-                search.Offer(room ? new LazyGreedy(guide, search.Rules, search.Clock, swapped) { PerCost = true }.Run() : swapped);
+                search.Offer(
+                    room ? new LazyGreedy(guide, search.Rules, search.Clock, swapped) { PerCost = true }.Run() : swapped);
             }
         }
     }

@@ -23,7 +23,8 @@ internal static class Feasibility
             if (Solve(rules, conflict.Where(other => !ReferenceEquals(other, limit))) is null)
                 conflict.Remove(limit);
         }
-        string names = string.Join("; ", conflict.Take(12).Select(limit => limit.Name)) + (conflict.Count > 12 ? $"; and {conflict.Count - 12} more" : "");
+        string names = string.Join("; ", conflict.Take(12).Select(limit => limit.Name))
+            + (conflict.Count > 12 ? $"; and {conflict.Count - 12} more" : "");
         throw new InfeasibleException(conflict.Count == 1
             ? $"The candidate sites, less any that are forbidden, cannot give {names}."
             : $"No placement can have all of these on the allowed sites: {names}.");
@@ -33,7 +34,8 @@ internal static class Feasibility
     {
         SiteLimit[] rows = [.. limits];
         // A sensor that no lower limit asks for can only get in the way.
-        int[] useful = [.. rules.Candidates.Where(sensor => Array.Exists(rows, limit => limit.Least > 0 && limit.Coefficient(sensor) > 0))];
+        int[] useful =
+            [.. rules.Candidates.Where(sensor => Array.Exists(rows, limit => limit.Least > 0 && limit.Coefficient(sensor) > 0))];
         using Solver solver = Solver.CreateSolver("SCIP");
         Dictionary<int, Variable> placed = useful.ToDictionary(sensor => sensor, _ => solver.MakeBoolVar(""));
         foreach (SiteLimit limit in rows)
@@ -53,6 +55,8 @@ internal static class Feasibility
                 solver.Objective().SetCoefficient(placed[sensor], 1);
             }
         }
-        return solver.Solve() == Solver.ResultStatus.OPTIMAL ? [.. useful.Where(sensor => placed[sensor].SolutionValue() > 0.5)] : null;
+        return solver.Solve() == Solver.ResultStatus.OPTIMAL
+            ? [.. useful.Where(sensor => placed[sensor].SolutionValue() > 0.5)]
+            : null;
     }
 }

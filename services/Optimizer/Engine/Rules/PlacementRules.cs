@@ -12,7 +12,9 @@ public sealed record SiteLimit(string Name, Func<int, double> Coefficient, doubl
     public bool Holds(IEnumerable<int> placement) => Usage(placement) is var usage && usage >= Least && usage <= MostWithSlack;
 }
 
-/// <summary>Which placements are allowed. A sensor's number is its model * node count + its node, and a node takes one sensor.</summary>
+/// <summary>
+/// Which placements are allowed. A sensor's number is its model * node count + its node, and a node takes one sensor.
+/// </summary>
 /// <param name="Candidates">Ascending.</param>
 public sealed record PlacementRules(int NodeCount, int[] Candidates)
 {
@@ -28,7 +30,9 @@ public sealed record PlacementRules(int NodeCount, int[] Candidates)
 
     public SiteLimit[] Limits() =>
     [
-        .. SensorCount is { } count ? [new SiteLimit($"at most {count} sensor{(count == 1 ? "" : "s")}", _ => 1, 0, count)] : Array.Empty<SiteLimit>(),
+        .. SensorCount is { } count
+            ? [new SiteLimit($"at most {count} sensor{(count == 1 ? "" : "s")}", _ => 1, 0, count)]
+            : Array.Empty<SiteLimit>(),
         .. Budget is null ? [] : new[] { Budget },
         .. Groups,
     ];
@@ -52,11 +56,15 @@ public sealed record PlacementRules(int NodeCount, int[] Candidates)
     {
         HashSet<int> taken = [.. placement.Select(NodeOf)];
         (SiteLimit Limit, double Left)[] room =
-            [.. Limits().Where(limit => double.IsFinite(limit.Most)).Select(limit => (limit, limit.MostWithSlack - limit.Usage(placement)))];
-        return sensor => !taken.Contains(NodeOf(sensor)) && Array.TrueForAll(room, upper => upper.Limit.Coefficient(sensor) <= upper.Left);
+            [.. Limits().Where(limit => double.IsFinite(limit.Most)).Select(limit =>
+                (limit, limit.MostWithSlack - limit.Usage(placement)))];
+        return sensor =>
+            !taken.Contains(NodeOf(sensor)) && Array.TrueForAll(room, upper => upper.Limit.Coefficient(sensor) <= upper.Left);
     }
 
-    /// <summary>No sensors that fit beside <paramref name="taken"/> gain more together, by the tightest fractional knapsack.</summary>
+    /// <summary>
+    /// No sensors that fit beside <paramref name="taken"/> gain more together, by the tightest fractional knapsack.
+    /// </summary>
     public double MostGain(IReadOnlyCollection<(int Sensor, double Gain)> gains, IReadOnlyList<int> taken)
     {
         double Knapsack(SiteLimit limit)

@@ -16,10 +16,16 @@ public static class Baselines
         }
 
         double[][] curves = oracle.Curves([.. Enumerable.Range(0, placementCount).Select(_ => Draw())]);
-        double[][] sorted = [.. Enumerable.Range(0, sensorCount).Select(size => curves.Select(curve => curve[size]).Order().ToArray())];
-        return [.. percentiles.Select(percent => Array.ConvertAll(sorted, values => values[(int)Math.Round(percent / 100.0 * (placementCount - 1))]))];
+        double[][] sorted =
+            [.. Enumerable.Range(0, sensorCount).Select(size => curves.Select(curve => curve[size]).Order().ToArray())];
+        return
+        [
+            .. percentiles.Select(percent =>
+                Array.ConvertAll(sorted, values => values[(int)Math.Round(percent / 100.0 * (placementCount - 1))])),
+        ];
     }
 
     /// <summary>The candidates with the highest scores.</summary>
-    public static int[] Highest(int[] candidates, Func<int, double> score, int sensorCount) => [.. candidates.OrderByDescending(score).Take(sensorCount)];
+    public static int[] Highest(int[] candidates, Func<int, double> score, int sensorCount) =>
+        [.. candidates.OrderByDescending(score).Take(sensorCount)];
 }

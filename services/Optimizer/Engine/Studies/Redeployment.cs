@@ -13,16 +13,19 @@ public readonly record struct Change(int Moves, int Adds);
 public sealed record WorkCosts(double Install, double Removal, double Purchase)
 {
     /// <param name="homeless">Sensors whose node is gone, which only need installing.</param>
-    public double Of(Change change, int homeless) => change.Moves * (Install + Removal) + change.Adds * (Install + Purchase) + homeless * Install;
+    public double Of(Change change, int homeless) =>
+        change.Moves * (Install + Removal) + change.Adds * (Install + Purchase) + homeless * Install;
 
     /// <summary>For each number of moves that the budget covers, as many additions as the rest buys.</summary>
     public Change[] Affordable(double budget, int existing, int homeless, int mostAdds)
     {
         if (Install + Purchase <= 0)
-            throw new InputException("A budget needs an install or purchase cost above 0, or it would buy any number of sensors.", "redeployment.budget");
+            throw new InputException("A budget needs an install or purchase cost above 0, or it would buy any number of sensors.",
+                "redeployment.budget");
         double Left(int moves) => budget * (1 + 1e-9) - Of(new Change(moves, 0), homeless);
         if (Left(0) < 0)
-            throw new InputException($"The budget does not cover installing the {homeless} sensors whose nodes are gone.", "redeployment.budget");
+            throw new InputException(
+                $"The budget does not cover installing the {homeless} sensors whose nodes are gone.", "redeployment.budget");
         return [.. Enumerable.Range(0, existing + 1).Where(moves => Left(moves) >= 0)
             .Select(moves => new Change(moves, (int)Math.Min(mostAdds, Left(moves) / (Install + Purchase))))];
     }
@@ -43,7 +46,8 @@ public sealed class Redeployment(Problem problem, int[] existing, int homeless, 
     }
 
     /// <summary>Solves each change in turn, leaving out those that the rules do not allow.</summary>
-    public List<(Change Change, Solution Solution)> Solve(IReadOnlyList<Change> changes, PlacementSolver solver, SearchClock clock)
+    public List<(Change Change, Solution Solution)> Solve(
+        IReadOnlyList<Change> changes, PlacementSolver solver, SearchClock clock)
     {
         List<(Change Change, Solution Solution)> options = [];
         foreach ((int index, Change change) in changes.Index())
@@ -57,7 +61,8 @@ public sealed class Redeployment(Problem problem, int[] existing, int homeless, 
             };
             try
             {
-                Solution solution = own.Solve(problem with { Rules = RulesFor(change) }, last ? clock : clock.Share(0.5 / (changes.Count - index - 1)));
+                Solution solution = own.Solve(
+                    problem with { Rules = RulesFor(change) }, last ? clock : clock.Share(0.5 / (changes.Count - index - 1)));
                 if (solution.Sensors is not null || (last && options.Count == 0))
                     options.Add((change, solution));
             }
@@ -72,8 +77,10 @@ public sealed class Redeployment(Problem problem, int[] existing, int homeless, 
     public PlacementRules RulesFor(Change change)
     {
         SiteLimit stay = problem.Rules.Group(
-            $"at most {change.Moves} of the {existing.Length} existing sensors moved", existing, Math.Max(0, existing.Length - change.Moves));
-        return problem.Rules with { SensorCount = existing.Length + homeless + change.Adds, Groups = [.. problem.Rules.Groups, stay] };
+            $"at most {change.Moves} of the {existing.Length} existing sensors moved", existing,
+            Math.Max(0, existing.Length - change.Moves));
+        return problem.Rules with { SensorCount = existing.Length + homeless + change.Adds,
+            Groups = [.. problem.Rules.Groups, stay] };
     }
 
     // Null leaves the choice to greedy, which meets the limit on moves before it adds anything else.

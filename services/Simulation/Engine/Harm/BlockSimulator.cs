@@ -4,7 +4,9 @@ using Plumewatch.Simulation.Engine.Transport;
 
 namespace Plumewatch.Simulation.Engine.Harm;
 
-/// <summary>Turns a block of scenarios into its stored columns. One for each thread; the result does not depend on which.</summary>
+/// <summary>
+/// Turns a block of scenarios into its stored columns. One for each thread; the result does not depend on which.
+/// </summary>
 public sealed class BlockSimulator : IPlumeObserver
 {
     private readonly FlowHistory _flows;

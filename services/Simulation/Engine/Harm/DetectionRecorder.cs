@@ -13,7 +13,8 @@ internal sealed class DetectionRecorder(FlowHistory flows, HarmModel model)
     private readonly int _nodeCount = flows.Network.Nodes.Count;
 
     // By sensor. Row is one more than its row in the block; Detected has a bit for each lane of the bundle.
-    private readonly (int Row, uint Detected)[] _sensors = new (int, uint)[flows.Network.Nodes.Count * model.ThresholdsMgPerL.Count];
+    private readonly (int Row, uint Detected)[] _sensors =
+        new (int, uint)[flows.Network.Nodes.Count * model.ThresholdsMgPerL.Count];
     private readonly List<int> _detecting = [];
     private ushort[] _steps = [];
     private bool[] _needed = [];

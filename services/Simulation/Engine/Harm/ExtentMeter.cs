@@ -31,7 +31,8 @@ internal sealed class ExtentMeter(FlowHistory flows, HarmLedger ledger)
                     continue;
                 uint fresh = Tile.LanesAbove(tile.At(k), 0) & ~seen;
                 for (seen |= fresh; fresh != 0; fresh &= fresh - 1)
-                    added[k * tile.Peaks.Length * Bundle.LanesPerVector + BitOperations.TrailingZeroCount(fresh)] += _lengths[link];
+                    added[k * tile.Peaks.Length * Bundle.LanesPerVector
+                        + BitOperations.TrailingZeroCount(fresh)] += _lengths[link];
             }
         }
     }

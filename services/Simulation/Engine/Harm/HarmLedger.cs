@@ -17,7 +17,8 @@ internal sealed class HarmLedger(FlowHistory flows)
 
     /// <summary>The harm of a tile's slices, laid out like its concentrations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<Vector256<float>> At(in Tile tile) => _added.AsSpan(tile.FirstSlice * tile.Peaks.Length, tile.Concentrations.Length);
+    public Span<Vector256<float>> At(in Tile tile) =>
+        _added.AsSpan(tile.FirstSlice * tile.Peaks.Length, tile.Concentrations.Length);
 
     public void BeginBlock(int laneCount)
     {
@@ -34,9 +35,11 @@ internal sealed class HarmLedger(FlowHistory flows)
         const int VectorsPerChunk = Lanes.PerChunk / Bundle.LanesPerVector;
         Span<Vector256<float>> curves = MemoryMarshal.Cast<float, Vector256<float>>(_curves.AsSpan());
         Slice[] slices = flows.Slices;
-        for (int v = 0, vector = firstLane / Bundle.LanesPerVector; v < vectors && vector * Bundle.LanesPerVector < laneCount; v++, vector++)
+        for (int v = 0, vector = firstLane / Bundle.LanesPerVector; v < vectors
+            && vector * Bundle.LanesPerVector < laneCount; v++, vector++)
         {
-            Span<Vector256<float>> byStep = curves[(vector / VectorsPerChunk * flows.StepCount * VectorsPerChunk + vector % VectorsPerChunk)..];
+            Span<Vector256<float>> byStep =
+                curves[(vector / VectorsPerChunk * flows.StepCount * VectorsPerChunk + vector % VectorsPerChunk)..];
             Vector256<float> total = Vector256<float>.Zero;
             for (int slice = 0; slice < slices.Length; slice++)
             {

@@ -34,7 +34,8 @@ internal sealed unsafe class PopulationMeter
         _ledger = ledger;
         _slope = (float)slope;
         _junctions = [.. Enumerable.Range(0, junctionCount)
-            .Select(junction => ((float)model.PeopleAt(junction, flows), (float)(-slope * Math.Log2(model.MedianMassAt(junction, flows)))))];
+            .Select(junction =>
+                ((float)model.PeopleAt(junction, flows), (float)(-slope * Math.Log2(model.MedianMassAt(junction, flows)))))];
         _exposures = new Exposure[junctionCount * Bundle.MostVectors];
         _isExposed = new bool[junctionCount];
 
@@ -87,9 +88,11 @@ internal sealed unsafe class PopulationMeter
                 }
                 Vector256<float> reached = smooth > 0 ? masses[smooth - 1] : Vector256<float>.Zero;
                 if (smooth > 0)
-                    RespondAtEachSlice(ref exposure, before, masses + first, smooth - first, people, intercept, affected + first * vectors + v, vectors);
+                    RespondAtEachSlice(ref exposure, before, masses + first, smooth - first, people, intercept,
+                        affected + first * vectors + v, vectors);
                 if (smooth < sliceCount)
-                    Interpolate(ref exposure, reached, masses + smooth, sliceCount - smooth, people, intercept, affected + smooth * vectors + v, vectors);
+                    Interpolate(ref exposure, reached, masses + smooth, sliceCount - smooth, people, intercept,
+                        affected + smooth * vectors + v, vectors);
             }
         }
     }
@@ -106,7 +109,8 @@ internal sealed unsafe class PopulationMeter
 
     /// <summary>Fills in the mass drawn from the start of the tile to the end of each slice, and returns the last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Drawn(ReadOnlySpan<Vertex> vertices, Vector256<float>* concentration, nint stride, Vector256<float>* masses)
+    private static Vector256<float> Drawn(
+        ReadOnlySpan<Vertex> vertices, Vector256<float>* concentration, nint stride, Vector256<float>* masses)
     {
         Vector256<float> mass = Vector256<float>.Zero;
         foreach (ref readonly Vertex vertex in vertices)
@@ -146,7 +150,8 @@ internal sealed unsafe class PopulationMeter
     {
         Vector256<float> slope = Vector256.Create(_slope), intercepts = Vector256.Create(intercept);
         Vector256<float> drawn = masses[sliceCount - 1] - from;
-        Vector256<float> atHalf = Probit.Normal(Vector256.FusedMultiplyAdd(Probit.Log2(exposure.Mass - drawn * 0.5f), slope, intercepts));
+        Vector256<float> atHalf =
+            Probit.Normal(Vector256.FusedMultiplyAdd(Probit.Log2(exposure.Mass - drawn * 0.5f), slope, intercepts));
         Vector256<float> atEnd = Probit.Normal(Vector256.FusedMultiplyAdd(Probit.Log2(exposure.Mass), slope, intercepts));
 
         // A lane that draws nothing here has no slice to book a rise to. Limiting the bulge keeps the parabola rising.
@@ -161,7 +166,8 @@ internal sealed unsafe class PopulationMeter
         for (nint k = 0; k < sliceCount; k++, affected += stride)
         {
             Vector256<float> share = (masses[k] - from) * perMg;
-            *affected = Vector256.FusedMultiplyAdd(share - previous, Vector256.FusedMultiplyAdd(share + previous, quadratic, linear), *affected);
+            *affected = Vector256.FusedMultiplyAdd(
+                share - previous, Vector256.FusedMultiplyAdd(share + previous, quadratic, linear), *affected);
             previous = share;
         }
     }

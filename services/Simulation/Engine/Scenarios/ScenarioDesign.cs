@@ -46,7 +46,8 @@ public sealed record ScenarioDesign(ScenarioGrid? Grid, IReadOnlyList<IntrusionP
     // A grid's injection is stretched over all of its starts.
     private IEnumerable<InjectionPattern> Patterns => Grid is null
         ? Intrusions.SelectMany(intrusion => intrusion.Injections).Distinct()
-        : [Grid.First with { Injection = Grid.First.Injection with { StopSeconds = Grid.First.Injection.StopSeconds + Grid.LastDelaySeconds } }];
+        : [Grid.First with { Injection = Grid.First.Injection with { StopSeconds = Grid.First.Injection.StopSeconds
+            + Grid.LastDelaySeconds } }];
 
     public IEnumerable<int> SourceNodes(FlowHistory flows) => Patterns.SelectMany(pattern => pattern.Sites.In(flows)).Distinct();
 
@@ -55,7 +56,8 @@ public sealed record ScenarioDesign(ScenarioGrid? Grid, IReadOnlyList<IntrusionP
     {
         HashSet<int> idle = [.. SourceNodes(flows)];
         foreach (InjectionPattern pattern in Patterns)
-            idle.ExceptWith([.. pattern.Sites.In(flows).Where(node => idle.Contains(node) && (pattern.Injection with { Node = node }).EverDoses(flows))]);
+            idle.ExceptWith([.. pattern.Sites.In(flows).Where(node =>
+                idle.Contains(node) && (pattern.Injection with { Node = node }).EverDoses(flows))]);
         return [.. idle.Order()];
     }
 }

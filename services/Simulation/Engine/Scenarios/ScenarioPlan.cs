@@ -40,9 +40,11 @@ public sealed class ScenarioPlan
         bool sampled = count < _space.Count;
         int limit = sampled || design.Grid is null ? MostListedScenarios : MostScenarios;
         if (count <= 0)
-            throw new InputException("There are no scenarios: the model has too few nodes of the kind chosen as sources.", "spec");
+            throw new InputException(
+                "There are no scenarios: the model has too few nodes of the kind chosen as sources.", "spec");
         if (count > limit)
-            throw new InputException($"{count:N0} scenarios is past the limit of {limit:N0}. Take a sample, or fewer sources or starts.", "spec");
+            throw new InputException(
+                $"{count:N0} scenarios is past the limit of {limit:N0}. Take a sample, or fewer sources or starts.", "spec");
         ScenarioCount = (int)count;
         _sample = sampled ? Sample(available, ScenarioCount, design.Seed) : null;
         if (design.ExcludedSample is ( > 0 and int excludedCount, int excludedSeed))
@@ -53,7 +55,11 @@ public sealed class ScenarioPlan
         else
         {
             (string Sources, int Start)[] keys = [.. Enumerable.Range(0, ScenarioCount).Select(ScenarioNumbered).Select(SortKey)];
-            _order = [.. Enumerable.Range(0, ScenarioCount).OrderBy(n => keys[n].Sources, StringComparer.Ordinal).ThenBy(n => keys[n].Start)];
+            _order =
+            [
+                .. Enumerable.Range(0, ScenarioCount).OrderBy(n => keys[n].Sources, StringComparer.Ordinal).ThenBy(n =>
+                    keys[n].Start),
+            ];
             CutBlocks(place => keys[_order[place]].Sources);
         }
         CutShards();
@@ -65,7 +71,8 @@ public sealed class ScenarioPlan
 
     public int ShardCount => _shardStarts.Count - 1;
 
-    public IEnumerable<int> BlocksOf(int shard) => Enumerable.Range(_shardStarts[shard], _shardStarts[shard + 1] - _shardStarts[shard]);
+    public IEnumerable<int> BlocksOf(int shard) =>
+        Enumerable.Range(_shardStarts[shard], _shardStarts[shard + 1] - _shardStarts[shard]);
 
     public int ScenarioCountOf(int shard) => _blockStarts[_shardStarts[shard + 1]] - _blockStarts[_shardStarts[shard]];
 
@@ -76,7 +83,8 @@ public sealed class ScenarioPlan
     ];
 
     private static (string Sources, int Start) SortKey(Scenario scenario) =>
-        (string.Concat(scenario.Injections.Select(injection => $"{injection.Node:X6}").Distinct().Order(StringComparer.Ordinal)), scenario.StartSeconds);
+        (string.Concat(scenario.Injections.Select(injection => $"{injection.Node:X6}").Distinct().Order(StringComparer.Ordinal)),
+            scenario.StartSeconds);
 
     // Floyd's algorithm: without replacement, in time that depends on the sample alone.
     private static long[] Sample(long population, int count, int seed)

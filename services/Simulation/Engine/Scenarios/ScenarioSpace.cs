@@ -3,7 +3,9 @@ using Plumewatch.Simulation.Engine.Transport;
 
 namespace Plumewatch.Simulation.Engine.Scenarios;
 
-/// <summary>Every scenario that a design allows, by position. Nothing is listed, since pairs of sources run to billions.</summary>
+/// <summary>
+/// Every scenario that a design allows, by position. Nothing is listed, since pairs of sources run to billions.
+/// </summary>
 internal abstract class ScenarioSpace
 {
     public abstract long Count { get; }
@@ -28,7 +30,8 @@ internal abstract class ScenarioSpace
             Injection first = grid.First.Injection;
             int delay = (int)start * grid.StartStepSeconds;
             Injection AtSite(long site) =>
-                first with { Node = _sites[site], StartSeconds = first.StartSeconds + delay, StopSeconds = first.StopSeconds + delay };
+                first with { Node = _sites[site], StartSeconds = first.StartSeconds + delay,
+                    StopSeconds = first.StopSeconds + delay };
 
             if (!grid.Paired)
                 return ([AtSite(source)], 1);
@@ -48,7 +51,8 @@ internal abstract class ScenarioSpace
         public Listed(IReadOnlyList<IntrusionPattern> patterns, FlowHistory flows)
         {
             Dictionary<SourceSites, int[]> resolved = [];
-            int[] Resolve(SourceSites sites) => resolved.TryGetValue(sites, out int[]? nodes) ? nodes : resolved[sites] = sites.In(flows);
+            int[] Resolve(SourceSites sites) =>
+                resolved.TryGetValue(sites, out int[]? nodes) ? nodes : resolved[sites] = sites.In(flows);
 
             _patterns = patterns;
             _sites = [.. patterns.Select(pattern => pattern.Injections.Select(injection => Resolve(injection.Sites)).ToArray())];
@@ -59,7 +63,8 @@ internal abstract class ScenarioSpace
                 total += _sites[i].Aggregate(1.0, (product, sites) => product * sites.Length);
                 _ends[i] = total < 1e15
                     ? (long)total
-                    : throw new InputException($"Intrusion {i + 1} has too many combinations of sources to number.", "spec.intrusions");
+                    : throw new InputException($"Intrusion {i + 1} has too many combinations of sources to number.",
+                        "spec.intrusions");
             }
         }
 

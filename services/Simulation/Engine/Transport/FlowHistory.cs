@@ -83,7 +83,8 @@ public sealed class FlowHistory
 
     /// <param name="snapshots">Not enumerated when the run is past a limit.</param>
     /// <param name="horizonSeconds">A whole number of steps, which the snapshots cover.</param>
-    public static FlowHistory Record(Network network, IEnumerable<HydraulicSnapshot> snapshots, int horizonSeconds, int stepSeconds)
+    public static FlowHistory Record(
+        Network network, IEnumerable<HydraulicSnapshot> snapshots, int horizonSeconds, int stepSeconds)
     {
         if (horizonSeconds / stepSeconds > MostSteps)
         {

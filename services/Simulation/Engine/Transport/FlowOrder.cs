@@ -126,7 +126,8 @@ internal sealed class FlowOrder(FlowHistory flows)
             foreach (int end in flows.LinksAt(node))
             {
                 if (lacking.ContainsKey(OtherEnd(end)))
-                    lack += Math.Max(0, -FlowHistory.FlowAway(slice.Period, end) * slice.Seconds - _links[FlowHistory.LinkOf(end)].VolumeM3);
+                    lack += Math.Max(
+                        0, -FlowHistory.FlowAway(slice.Period, end) * slice.Seconds - _links[FlowHistory.LinkOf(end)].VolumeM3);
             }
             return lack;
         }

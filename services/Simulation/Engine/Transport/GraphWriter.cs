@@ -22,8 +22,10 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay)
     public void BeginSegment(int node, int firstSlice)
     {
         if (_segments.Count == int.MaxValue / Segment.MostSlices)
-            throw new InputException("The model's flows change too often for so long a horizon. Give a shorter duration.", "spec.horizon");
-        _segments.Add(new Segment { Node = node, FirstSlice = firstSlice, FirstVertex = _vertices.Count, FirstEdge = _edges.Count });
+            throw new InputException(
+                "The model's flows change too often for so long a horizon. Give a shorter duration.", "spec.horizon");
+        _segments.Add(
+            new Segment { Node = node, FirstSlice = firstSlice, FirstVertex = _vertices.Count, FirstEdge = _edges.Count });
     }
 
     /// <summary>Adds the current segment's next vertex: the complete mix of these parcels.</summary>

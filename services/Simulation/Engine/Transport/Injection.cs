@@ -13,7 +13,8 @@ public readonly record struct Injection(int Node, SourceType Type, double Streng
     {
         foreach (FlowPeriod period in flows.Periods)
         {
-            if (Apply(0, flows, new Slice(period.StartSeconds, period.EndSeconds, period, -1), flows.LeavingM3PerS(Node, period)) > 0)
+            if (Apply(0, flows, new Slice(period.StartSeconds, period.EndSeconds, period, -1),
+                flows.LeavingM3PerS(Node, period)) > 0)
                 return true;
         }
         return false;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Plumewatch.Simulation.Engine.Transport;
 
-/// <summary>The parcels in a pipe or a plug-flow tank, in order. Water goes in and out at either end and is never merged.</summary>
+/// <summary>
+/// The parcels in a pipe or a plug-flow tank, in order. Water goes in and out at either end and is never merged.
+/// </summary>
 internal sealed class ParcelQueue
 {
     // Subtracting volumes leaves slivers of rounding error, which would carry traces to where no water went.

@@ -117,7 +117,8 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph)
     }
 
     // A slice at a time, because a still junction carries what was injected into its next slice.
-    private bool MixAndInject(in Segment segment, ReadOnlySpan<Vertex> vertices, Vector256<float>* tile, int vectors, ReadOnlySpan<Scenario> bundle)
+    private bool MixAndInject(
+        in Segment segment, ReadOnlySpan<Vertex> vertices, Vector256<float>* tile, int vectors, ReadOnlySpan<Scenario> bundle)
     {
         for (int k = 0; k < vertices.Length; k++)
         {
@@ -209,5 +210,6 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph)
         concentration & Vector256.GreaterThan(concentration.AsInt32(), Vector256.Create(FloorMgPerL).AsInt32()).AsSingle();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Larger(Vector256<float> a, Vector256<float> b) => Vector256.Max(a.AsInt32(), b.AsInt32()).AsSingle();
+    private static Vector256<float> Larger(Vector256<float> a, Vector256<float> b) =>
+        Vector256.Max(a.AsInt32(), b.AsInt32()).AsSingle();
 }

@@ -23,7 +23,8 @@ public sealed class PlumeTrace : IPlumeObserver
     {
         for (int node = 0; node < _readings.Length; node++)
         {
-            if (_readings[node] is { } readings && Array.FindIndex(readings, reading => reading > (float)thresholdMgPerL) is >= 0 and int step)
+            if (_readings[node] is { } readings
+                && Array.FindIndex(readings, reading => reading > (float)thresholdMgPerL) is >= 0 and int step)
                 yield return (node, (step + 1) * _flows.StepSeconds, readings.Max());
         }
     }

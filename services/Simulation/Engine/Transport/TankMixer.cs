@@ -18,7 +18,9 @@ internal abstract class TankMixer
     /// <returns>The water at the outlet, whether any leaves or not.</returns>
     public abstract Water Exchange(int slice, ReadOnlySpan<Parcel> inflow, double volumeIn, double volumeOut);
 
-    /// <summary>A mixed inlet zone that spills into a mixed main zone when it is full. Complete mixing has no main zone.</summary>
+    /// <summary>
+    /// A mixed inlet zone that spills into a mixed main zone when it is full. Complete mixing has no main zone.
+    /// </summary>
     private sealed class Compartments(Tank tank, double inletShare, GraphWriter graph) : TankMixer
     {
         private readonly double _inletCapacity = inletShare * tank.MaxVolumeM3;

@@ -38,7 +38,8 @@ internal readonly ref struct Tile
     {
         uint lanes = 0;
         for (int v = 0; v < vectors.Length; v++)
-            lanes |= Vector256.GreaterThan(vectors[v], Vector256.Create(threshold)).ExtractMostSignificantBits() << v * Bundle.LanesPerVector;
+            lanes |= Vector256.GreaterThan(vectors[v], Vector256.Create(threshold))
+                .ExtractMostSignificantBits() << v * Bundle.LanesPerVector;
         return lanes;
     }
 

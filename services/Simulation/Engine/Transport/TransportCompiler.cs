@@ -64,7 +64,8 @@ internal sealed class TransportCompiler
         int longest = Math.Min(Segment.MostSlices, slices.Length - start);
         for (int count = longest; count > longest / 2; count--)
         {
-            if (start + count == slices.Length || !ReferenceEquals(slices[start + count].Period, slices[start + count - 1].Period))
+            if (start + count == slices.Length
+                || !ReferenceEquals(slices[start + count].Period, slices[start + count - 1].Period))
                 return count;
         }
         return longest;
@@ -98,7 +99,8 @@ internal sealed class TransportCompiler
             Slice slice = _flows.Slices[firstSlice + k];
             double volumeIn = DrawInflow(node, slice);
             double volumeOut = _flows.LeavingM3PerS(node, slice.Period) * slice.Seconds;
-            outlet[k] = _tanks[node]?.Exchange(firstSlice + k, CollectionsMarshal.AsSpan(_inflow), volumeIn, volumeOut) ?? Water.Clean;
+            outlet[k] = _tanks[node]?.Exchange(firstSlice + k, CollectionsMarshal.AsSpan(_inflow), volumeIn, volumeOut)
+                ?? Water.Clean;
         }
         _graph.BeginSegment(node, firstSlice);
         for (int k = 0; k < sliceCount; k++)
