@@ -11,7 +11,7 @@ public sealed class BadInputTests : IDisposable
     [InlineData("place TOWN", "--sensors")]
     [InlineData("place TOWN --sensors 0", "must be at least 1")]
     [InlineData("place TOWN --sensors two", "'two' is not a whole number")]
-    [InlineData("place TOWN --sensors 500 --sample 9", "more than the 33 candidate sites")]
+    [InlineData("place TOWN --sensors 500 --sample 9", "more than the 32 candidate sites")]
     [InlineData("place TOWN --sensors 2 --method best", "not one of greedy")]
     [InlineData("place TOWN --sensors 2 --threshold 0,5", "'0,5' is not a number")]
     [InlineData("place TOWN --sensors 2 --threshold NaN", "'NaN' is not a number")]

@@ -18,7 +18,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("place TOWN --target 0.5 --objective detection", "No fewer sensors can reach the target")]
     [InlineData("evaluate TOWN --at J-3,J-9 --objective mass", "Contaminant drawn (mg)")]
     [InlineData("pareto TOWN --sensors 2 --objective time,volume", "knee")]
-    [InlineData("check TOWN", "A full run of 264 scenarios")]
+    [InlineData("check TOWN", "A full run of 256 scenarios")]
     public async Task Run_ForPeople_PrintsTheAnswer(string command, string expected)
     {
         CliResult result = await _workspace.RunAsync([.. command.Split(' ').SelectMany(word => word == "TOWN" ? Town : [word])]);

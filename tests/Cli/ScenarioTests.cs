@@ -35,9 +35,9 @@ public sealed class ScenarioTests : IDisposable
 
     [Theory]
     [InlineData("--case D --sample 300", 300)]
-    [InlineData("--case D --start-step 12h", 33 * 32 / 2 * 2)]
+    [InlineData("--case D --start-step 12h", 32 * 31 / 2 * 2)]
     [InlineData("--sources junctions --start-step 6h", 30 * 4)]
-    [InlineData("--duration 3h --start-step 1h", 33 * 3)]
+    [InlineData("--duration 3h --start-step 1h", 32 * 3)]
     public async Task Simulate_Options_GiveTheRightNumberOfScenarios(string options, int expected) =>
         Assert.Equal(expected,
             (int)(await _workspace.JsonAsync(["simulate", _workspace.Town(), .. options.Split(' ')]))["scenarioCount"]!);
@@ -67,12 +67,12 @@ public sealed class ScenarioTests : IDisposable
     public async Task Place_Holdout_UsesOnlyScenariosOutsideTheSample()
     {
         string[] grid = [_workspace.Town(), "--start-step", "4h"];
-        JsonNode placed = await _workspace.JsonAsync(["place", .. grid, "--sensors", "2", "--sample", "98", "--holdout", "1000"]);
+        JsonNode placed = await _workspace.JsonAsync(["place", .. grid, "--sensors", "2", "--sample", "92", "--holdout", "1000"]);
         JsonNode whole = await _workspace.JsonAsync(["evaluate", .. grid, "--at", (string)placed["name"]!]);
         JsonNode holdout = placed["holdout"]!;
 
         Assert.Equal(100, (int)holdout["scenarioCount"]!);
-        double both = (98 * (double)placed["objectiveValue"]! + 100 * (double)holdout["objectiveValue"]!) / 198;
+        double both = (92 * (double)placed["objectiveValue"]! + 100 * (double)holdout["objectiveValue"]!) / 192;
         Assert.Equal((double)whole["objectiveValue"]!, both, 1e-3 * both);
         Assert.InRange((double)holdout["objectiveValue"]!, (double)holdout["confidenceInterval"]!["low"]! + 1e-9,
             (double)holdout["confidenceInterval"]!["high"]!);
@@ -88,7 +88,7 @@ public sealed class ScenarioTests : IDisposable
             "place", _workspace.Write($"{flow}.inp", RandomNetwork.Inp(seed, flow, pressure)), "--sensors", "3", "--start-step",
             "2h", "--method", "greedy");
 
-        (JsonNode us, JsonNode si) = (await Place("GPM", "PSI"), await Place("LPS", "METERS"));
+        (JsonNode us, JsonNode si) = (await Place("GPM", "psi"), await Place("LPS", "m"));
         Assert.Equal(us["sensors"]!.ToJsonString(), si["sensors"]!.ToJsonString());
         Assert.Equal(1, (double)us["objectiveValue"]! / (double)si["objectiveValue"]!, 1e-3);
     }

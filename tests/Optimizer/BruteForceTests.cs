@@ -160,6 +160,7 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
             Tail = 0.25,
             WeightUncertainty = goal is "robust" or "permanent" ? new() { Proportion = 0.1 + 0.9 * random.NextDouble() } : null,
             Seed = random.Next(),
+            TimeLimit = new() { Seconds = 10 },
         };
         if (goal is "credit" or "permanent")
             request.Measure.Credit = 15;

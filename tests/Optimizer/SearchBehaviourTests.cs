@@ -160,8 +160,8 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
         var table = new RandomTable(3, 340);
         var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 2,
             Method = Method.Exact };
-        double optimum = table.Ids.Index().SelectMany(a => table.Ids.Take(a.Index)
-            .Select(b => table.Value(request, [new() { SensorId = a.Item }, new() { SensorId = b }]))).Min();
+        double[][] alone = [.. table.Ids.Select(table.WeightedPenalties)];
+        double optimum = alone.SelectMany((a, index) => alone.Take(index).Select(b => a.Zip(b, Math.Min).Sum())).Min();
 
         Placement placement = await services.Backend.PlaceAsync(request);
 

@@ -13,7 +13,7 @@ internal sealed class ExportCommand : Verb
     private const int MostScenarios = 1_000_000;
 
     private readonly Argument<string> _input = Flags.Input();
-    private readonly Option<bool?> _isWst = Flags.Choice("--format", "Default wst.", ("wst", true), ("chama", false));
+    private readonly Option<Format?> _format = Flags.Choice("--format", "Default wst.", ("wst", Format.Wst), ("chama", Format.Chama));
     private readonly Option<string?> _prefix = Flags.Text("--out", "PREFIX", "The start of each file's path, like results/Net3.");
     private readonly Option<string?> _at = Flags.Ids("--at", "Also write these sensors, or a stored placement's, as a .sensors file.");
 
@@ -21,8 +21,10 @@ internal sealed class ExportCommand : Verb
     {
         _prefix.Required = true;
         Add(_input);
-        AddAll([_isWst, _prefix, _at, MeasureOptions.Terms, SearchOptions.Costs], MeasureOptions.OfSites, ScenarioOptions.All, TableOptions.All);
+        AddAll([_format, _prefix, _at, MeasureOptions.Terms, SearchOptions.Costs], MeasureOptions.OfSites, ScenarioOptions.All, TableOptions.All);
     }
+
+    private enum Format { Wst, Chama }
 
     public override async Task RunAsync(Session session)
     {
@@ -38,7 +40,7 @@ internal sealed class ExportCommand : Verb
 
         var export = new TableExport(session, set, objective, session.Get(_prefix)!);
         NodeValues? costs = session.Get(SearchOptions.Costs) is { } path ? NodeValues.Read(path, "cost", "price") : null;
-        if (session.Get(_isWst) ?? true)
+        if (session.Get(_format) != Format.Chama)
             await export.WriteWstAsync(await SensorsAsync(session, set), costs, measure.SiteReliabilities);
         else
         {

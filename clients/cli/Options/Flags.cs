@@ -58,6 +58,7 @@ internal static class Flags
     {
         HelpName = value,
         Description = description,
+        Arity = ArgumentArity.ExactlyOne,
         CustomParser = result =>
         {
             try

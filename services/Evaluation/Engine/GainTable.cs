@@ -28,43 +28,41 @@ internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, Bloc
         bool Improves(BlockGains block) =>
             Array.Exists(added, sensor => block.RowOf(sensor) is >= 0 and int row && block.Gains[row] > 0);
 
-        scanner.Scan(scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block)),
-            bench =>
+        using var changes = new ThreadLocal<double[]>(() => new double[catalog.StoredCount], trackAllValues: true);
+        IEnumerable<int> changed = scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block));
+        scanner.Scan(changed, bench =>
         {
             bench.Rows.Place(placement, catalog, bench.Outcomes);
             BlockGains? known = _blocks[bench.Rows.Block];
-            Update(_blocks[bench.Rows.Block] ??= new BlockGains(bench.Rows.Sensors.ToArray()), bench,
-                allRows: known is null || Loses(known));
+            BlockGains block = _blocks[bench.Rows.Block] ??= new BlockGains(bench.Rows.Sensors.ToArray());
+            Update(block, bench, allRows: known is null || Loses(known), changes.Value!);
         });
-        _placement = placement;
-        return _totals = Totals();
+
+        (_placement, _totals) = (placement, _totals ?? new double[catalog.StoredCount]);
+        foreach (double[] ofThread in changes.Values)
+        {
+            for (int sensor = 0; sensor < ofThread.Length; sensor++)
+                _totals[sensor] += ofThread[sensor];
+        }
+        return _totals;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Update(BlockGains block, Workbench bench, bool allRows)
+    private void Update(BlockGains block, Workbench bench, bool allRows, double[] changes)
     {
         Levels levels = bench.Outcomes.Levels;
         ulong fingerprint = levels.Fingerprint();
         if (fingerprint == block.Fingerprint)
             return;
         (block.Fingerprint, block.Value) = (fingerprint, penalties.Share(levels.WeightedSum()));
-        for (int row = 0; row < block.Gains.Length; row++)
+        for (int row = 0; row < block.Gains.Length && block.Sensors[row] < changes.Length; row++)
         {
-            if (allRows || block.Gains[row] > 0)
-                block.Gains[row] = levels.Gain(bench.Rows.Read(row));
+            double before = block.Gains[row];
+            if (!allRows && before == 0)
+                continue;
+            block.Gains[row] = levels.Gain(bench.Rows.Read(row));
+            changes[block.Sensors[row]] += penalties.Share(block.Gains[row]) - penalties.Share(before);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Totals()
-    {
-        double[] totals = new double[catalog.StoredCount];
-        foreach (BlockGains? block in _blocks)
-        {
-            for (int row = 0; row < block!.Gains.Length && block.Sensors[row] < totals.Length; row++)
-                totals[block.Sensors[row]] += penalties.Share(block.Gains[row]);
-        }
-        return totals;
     }
 
     private sealed class BlockGains(int[] sensors)

@@ -20,6 +20,7 @@ public sealed class Penalties
     {
         (Table, _measure) = (table, measure);
         Objectives = [.. measure.Terms.Select(term => term.Objective)];
+        IsPlain = measure is { Terms.Count: 1, Credit: null, Transform: null };
         Weights = CountedWeights();
         double totalWeight = 0;
         foreach (float weight in Weights)
@@ -70,7 +71,7 @@ public sealed class Penalties
     internal double[] NoSensorByBlock { get; }
 
     /// <summary>Whether a stored row of its one objective is already a row of penalties.</summary>
-    internal bool IsPlain => _measure is { Terms.Count: 1, Credit: null, Transform: null };
+    internal bool IsPlain { get; }
 
     /// <summary>
     /// A block's weighted sum as a share of the mean. Shares add up without rounding, so a total does not depend on how

@@ -16,11 +16,6 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
     private const int Exception = 3;
     private const sbyte WideException = sbyte.MinValue;
 
-    // The four differences of a byte, spread to 16 bits each.
-    private static readonly ulong[] Spread =
-        [.. Enumerable.Range(0, 256).Select(b => (ulong)b).Select(b =>
-            (b | b << 14 | b << 28 | b << 42) & 0x0003_0003_0003_0003)];
-
     public int RowCount => Words[0];
 
     public int LaneCount => Words[1];
@@ -63,17 +58,26 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
     public void ReadSteps(int row, Span<ushort> steps)
     {
         ReadOnlySpan<int> words = Words;
-        steps = steps[..words[1]];
         ReadOnlySpan<byte> data = encoded.Span[words[HeaderWords + words[0] + row]..];
-        ReadOnlySpan<byte> differences = data[..(steps.Length / 4)];
+        ReadOnlySpan<ushort> groups = MemoryMarshal.Cast<byte, ushort>(data[..(words[1] / 4)]);
+        ReadOnlySpan<byte> exceptions = data[(words[1] / 4)..];
+        Span<Vector128<ushort>> vectors = MemoryMarshal.Cast<ushort, Vector128<ushort>>(steps)[..groups.Length];
 
-        Span<ulong> quads = MemoryMarshal.Cast<ushort, ulong>(steps)[..differences.Length];
-        ReadOnlySpan<ulong> spread = Spread.AsSpan(0, 256);
-        for (int i = 0; i < differences.Length; i++)
-            quads[i] = spread[differences[i]];
-
-        PatchExceptions(MemoryMarshal.Cast<byte, uint>(differences), data[differences.Length..], steps);
-        Accumulate(MemoryMarshal.Cast<ushort, Vector128<ushort>>(steps), (ushort)words[2]);
+        // The clamp lets readers index by step without a bounds check.
+        Vector128<ushort> limit = Vector128.Create((ushort)words[2]), carry = Vector128<ushort>.Zero;
+        for (int group = 0, at = 0; group < groups.Length; group++)
+        {
+            uint bits = groups[group];
+            Vector128<ushort> sums = RunningSums(Differences(bits));
+            for (uint marked = bits & bits >> 1 & 0x5555; marked != 0; marked &= marked - 1)
+            {
+                var lane = Vector128.Create((short)BitOperations.TrailingZeroCount(marked));
+                Vector128<short> onwards = Vector128.GreaterThan(Vector128.Create((short)1, 3, 5, 7, 9, 11, 13, 15), lane);
+                sums += (Vector128.Create((short)(ReadException(exceptions, ref at) - Exception)) & onwards).AsUInt16();
+            }
+            vectors[group] = Vector128.Min(sums + carry, limit);
+            carry += Vector128.Shuffle(sums.AsByte(), Vector128.Create((ushort)0x0F0E).AsByte()).AsUInt16();
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -112,38 +116,23 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void PatchExceptions(ReadOnlySpan<uint> chunks, ReadOnlySpan<byte> exceptions, Span<ushort> differences)
+    private static int ReadException(ReadOnlySpan<byte> exceptions, ref int at)
     {
-        int at = 0;
-        for (int chunk = 0; chunk < chunks.Length; chunk++)
-        {
-            for (uint marked = chunks[chunk] & chunks[chunk] >> 1 & 0x5555_5555; marked != 0; marked &= marked - 1)
-            {
-                int difference = (sbyte)exceptions[at++];
-                if (difference == WideException)
-                {
-                    difference = exceptions[at] | exceptions[at + 1] << 8;
-                    at += 2;
-                }
-                differences[chunk * Lanes.PerChunk + BitOperations.TrailingZeroCount(marked) / 2] = (ushort)difference;
-            }
-        }
+        int difference = (sbyte)exceptions[at++];
+        return difference == WideException ? exceptions[at++] | exceptions[at++] << 8 : difference;
     }
 
-    // A running sum, eight lanes at a time. The clamp lets readers index by step without a bounds check.
+    // Multiplying moves each lane's own two bits to the top.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(Span<Vector128<ushort>> vectors, ushort stepCount)
+    private static Vector128<ushort> Differences(uint bits) =>
+        Vector128.Create((ushort)bits) * Vector128.Create((ushort)16384, 4096, 1024, 256, 64, 16, 4, 1) >> 14;
+
+    // The sums fit a byte, so the fourth lane's low byte carries the first half into the second.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<ushort> RunningSums(Vector128<ushort> sums)
     {
-        Vector128<ushort> carry = Vector128<ushort>.Zero;
-        Vector128<ushort> limit = Vector128.Create(stepCount);
-        foreach (ref Vector128<ushort> vector in vectors)
-        {
-            Vector128<ushort> sums = vector;
-            sums += (sums.AsUInt64() << 16).AsUInt16();
-            sums += (sums.AsUInt64() << 32).AsUInt16();
-            sums += Vector128.Shuffle(sums, Vector128.Create((ushort)8, 8, 8, 8, 3, 3, 3, 3));
-            vector = Vector128.Min(sums + carry, limit);
-            carry += Vector128.Shuffle(sums, Vector128.Create((ushort)7));
-        }
+        sums += (sums.AsUInt64() << 16).AsUInt16();
+        sums += (sums.AsUInt64() << 32).AsUInt16();
+        return sums + Vector128.Shuffle(sums.AsByte(), Vector128.Create((byte)7, 7, 7, 7, 7, 7, 7, 7, 6, 7, 6, 7, 6, 7, 6, 7)).AsUInt16();
     }
 }

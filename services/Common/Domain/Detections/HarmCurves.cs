@@ -65,7 +65,9 @@ public sealed class HarmCurves
             }
             stream.WriteByte(EndOfChunk);
             Span<float> last = missed.Slice(chunk * Lanes.PerChunk, Lanes.PerChunk);
-            Expand(Round(last, scale), scale, last);
+            Vector256<ushort> lastCodes = Round(last, scale);
+            Expand(lastCodes.GetLower(), Vector256.Create(scale)).CopyTo(last);
+            Expand(lastCodes.GetUpper(), Vector256.Create(scale)).CopyTo(last[8..]);
         }
         return stream.ToArray();
     }
@@ -105,28 +107,30 @@ public sealed class HarmCurves
     /// </summary>
     /// <remarks>Pointers, because this runs for every detection of a set and the steps are already clamped.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    [SkipLocalsInit]
     internal unsafe void Look(ReadOnlySpan<ushort> steps, Span<float> penalties)
     {
-        ushort* codes = stackalloc ushort[Lanes.MostPerBlock];
+        const int Stride = Lanes.PerChunk;
+        Vector256<float> scale = Vector256.Create(_scale);
+        penalties = penalties[..steps.Length];
         fixed (Vector256<ushort>* table = _cells)
         fixed (ushort* allSteps = steps)
+        fixed (float* results = penalties)
         {
-            for (int first = 0; first < steps.Length; first += Lanes.PerChunk)
+            for (int first = 0; first < steps.Length; first += 8)
             {
-                ushort* chunk = (ushort*)(table + first / Lanes.PerChunk * _cellsPerChunk);
-                for (nint lane = 0; lane < Lanes.PerChunk; lane += 4)
+                // Eight lanes of a chunk: at one step they lie side by side, which is common, and else they are gathered.
+                ushort* column = (ushort*)(table + (uint)first / Stride * _cellsPerChunk) + (uint)first % Stride, step = allSteps + first;
+                Vector128<ushort> codes = Vector128.Load(column + (nuint)step[0] * Stride);
+                if (Vector128.Load(step) != Vector128.Create(step[0]))
                 {
-                    ushort* step = allSteps + first + lane, code = codes + first + lane, column = chunk + lane;
-                    code[0] = column[(nint)step[0] * Lanes.PerChunk];
-                    code[1] = column[(nint)step[1] * Lanes.PerChunk + 1];
-                    code[2] = column[(nint)step[2] * Lanes.PerChunk + 2];
-                    code[3] = column[(nint)step[3] * Lanes.PerChunk + 3];
+                    codes = codes.WithElement(1, column[(nuint)step[1] * Stride + 1]).WithElement(2, column[(nuint)step[2] * Stride + 2])
+                        .WithElement(3, column[(nuint)step[3] * Stride + 3]).WithElement(4, column[(nuint)step[4] * Stride + 4])
+                        .WithElement(5, column[(nuint)step[5] * Stride + 5]).WithElement(6, column[(nuint)step[6] * Stride + 6])
+                        .WithElement(7, column[(nuint)step[7] * Stride + 7]);
                 }
+                Expand(codes, scale).Store(results + first);
             }
         }
-        for (int first = 0; first < steps.Length; first += Lanes.PerChunk)
-            Expand(Vector256.Load(codes + first), _scale, penalties.Slice(first, Lanes.PerChunk));
     }
 
     private static ReadOnlySpan<float> Cell(ReadOnlySpan<float> curves, int cell) =>
@@ -155,16 +159,11 @@ public sealed class HarmCurves
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Expand(Vector256<ushort> codes, float scale, Span<float> cell)
+    private static Vector256<float> Expand(Vector128<ushort> codes, Vector256<float> scale)
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector256<float> Half(Vector256<uint> code, float scale) => Vector256.ConditionalSelect(
-            Vector256.Equals(code, Vector256.Create((uint)UndetectedCode)).AsSingle(),
-            Vector256.Create(Lanes.Undetected),
-            (code << DroppedBits).AsSingle() * scale);
-
-        Half(Vector256.WidenLower(codes), scale).CopyTo(cell);
-        Half(Vector256.WidenUpper(codes), scale).CopyTo(cell[8..]);
+        Vector256<uint> wide = Vector256.WidenLower(codes.ToVector256Unsafe());
+        Vector256<float> undetected = Vector256.Equals(wide, Vector256.Create((uint)UndetectedCode)).AsSingle();
+        return Vector256.MaxNative((wide << DroppedBits).AsSingle() * scale, undetected & Vector256.Create(Lanes.Undetected));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

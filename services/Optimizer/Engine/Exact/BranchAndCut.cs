@@ -10,7 +10,7 @@ namespace Plumewatch.Optimizer.Engine.Exact;
 internal sealed class BranchAndCut : IDisposable
 {
     // More groups take fewer passes over the scenarios but make each LP dearer.
-    private static readonly int MostGroups = int.Parse(Environment.GetEnvironmentVariable("GROUPS_") ?? "400");
+    private const int MostGroups = 400;
     private const int AllColumnsUpTo = 300, ColumnsPerPricing = 30;
     private const double Whole = 1e-6;
 
