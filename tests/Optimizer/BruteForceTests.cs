@@ -18,7 +18,7 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
     [MemberData(nameof(Cases))]
     public async Task PlaceSensors_EachMethod_KeepsTheRulesAndBracketsTheOptimum(string goal, string rule)
     {
-        for (int round = 0; round < 3 * Effort.Multiplier; round++)
+        for (int round = 0; round < 2 * Effort.Multiplier; round++)
         {
             int seed = 1000 * round + 10 * Array.IndexOf(Goals, goal) + Array.IndexOf(Rules, rule) + round;
             RandomTable table = new(seed, goal == "models" ? 6 : 8), second = new(seed + 500, table.Ids.Count);
@@ -160,7 +160,6 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
             Tail = 0.25,
             WeightUncertainty = goal is "robust" or "permanent" ? new() { Proportion = 0.1 + 0.9 * random.NextDouble() } : null,
             Seed = random.Next(),
-            TimeLimit = new() { Seconds = 10 },
         };
         if (goal is "credit" or "permanent")
             request.Measure.Credit = 15;

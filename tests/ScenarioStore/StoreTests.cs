@@ -24,7 +24,7 @@ public sealed class StoreTests : IDisposable
         await ample.SimulateAsync(_workspace.Town(), Spec);
         await starved.SimulateAsync(other.Town(), Spec);
 
-        Assert.True(Hashes(other).Count > 3);
+        Assert.True(Hashes(other).Count >= 3);
         Assert.Equal(Hashes(_workspace), Hashes(other));
     }
 

@@ -52,9 +52,15 @@ public sealed class TailMean(IPenaltyOracle oracle, double tail) : Criterion(ora
         if (t >= search.Cutoff)
             return t;
         using IPenaltyOracle excess = Oracle.Excess(t, beyond);
-        // Off the diagonal the value is only a bound, which splitting will improve anyway.
-        Search inner = search.Subproblem(
-            excess, () => (search.Cutoff - t) * tail * (1 + 1e-9), t == beyond ? search.GapTolerance / 4 : 0.01);
+        Search? inner = null;
+        double Ceiling()
+        {
+            // Once the interval is known to need splitting, a rough bound on it will do.
+            double enough = (search.Cutoff - t) * tail * (1 + 1e-9);
+            return t < beyond && inner!.BestValue < enough ? 0.99 * inner.BestValue : enough;
+        }
+
+        inner = search.Subproblem(excess, Ceiling, search.GapTolerance / 4);
         inner.Offer(search.Best);
         Greedy.Start(inner);
         inner.Criterion.Prove(inner);

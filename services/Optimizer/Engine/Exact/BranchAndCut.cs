@@ -81,11 +81,6 @@ internal sealed class BranchAndCut : IDisposable
             Relaxation relaxation = _master.Solve(branches, [.. _candidates.Except(_master.Columns)], _search.Clock);
             bound = Math.Max(bound, relaxation.Bound);
             _search.RaiseBound(Math.Min(Math.Min(bound, _leastPruned), _open.TryPeek(out _, out var next) ? next.Bound : bound));
-            if (Environment.GetEnvironmentVariable("TRACE") is not null)
-                Console.Error.WriteLine(
-                    $"{DateTime.Now:mm:ss.fff} node {_nodeCount} r{round} lp {relaxation.Objective:G8} bound "
-                    + $"{relaxation.Bound:G8} best {_search.BestValue:G8} cols {_master.Columns.Count} cands "
-                    + $"{_candidates.Length} support {relaxation.Point.Count}");
             if (bound >= _search.Cutoff)
                 return relaxation;
             if (branches.IsEmpty)

@@ -74,7 +74,7 @@ internal sealed class MasterProblem(PlacementRules rules, IReadOnlyList<PenaltyG
             _cutsAfterRebuild = _cuts.Count;
             Dispose();
         }
-        foreach (string engine in (ReadOnlySpan<string>)[Environment.GetEnvironmentVariable("LP") ?? "CLP", "GLOP"])
+        foreach (string engine in (ReadOnlySpan<string>)["CLP", "GLOP"])
         {
             clock.Check();
             if (_solver is null)
