@@ -131,5 +131,10 @@ public sealed class MonitoringRpc(MonitoringPeers peers, MonitorRegistry registr
         {
             throw RpcErrors.Of(Code.Unavailable, "STOPPED", "The service is stopping, or the deployment was deleted.");
         }
+        catch (IOException)
+        {
+            // A client's reset can come before its cancellation.
+            throw new OperationCanceledException();
+        }
     }
 }
