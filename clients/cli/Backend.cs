@@ -1,5 +1,4 @@
 using Microsoft.Extensions.DependencyInjection;
-using Plumewatch.Domain;
 using Plumewatch.Evaluation;
 using Plumewatch.Hosting;
 using Plumewatch.Optimizer;
@@ -23,6 +22,8 @@ internal sealed class Backend(ServiceProvider services) : IAsyncDisposable
     public MonitoringService.MonitoringServiceClient Monitoring =>
         services.GetRequiredService<MonitoringService.MonitoringServiceClient>();
 
+    public JobService.JobServiceClient Jobs => services.GetRequiredService<JobService.JobServiceClient>();
+
     public static Backend Embedded(Settings settings)
     {
         var invoker = new InProcessInvoker();
@@ -40,15 +41,11 @@ internal sealed class Backend(ServiceProvider services) : IAsyncDisposable
         return new Backend(services);
     }
 
-    public static Backend Remote(string url)
-    {
-        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address) || address.Scheme is not ("http" or "https"))
-            throw new InputException($"--server: '{url}' is not an address like http://127.0.0.1:5050.");
-        return new Backend(new ServiceCollection()
-            .AddSingleton(_ => ServiceHost.Connect(url))
-            .AddDefaults(new Settings(), (services, _) => services.GetRequiredService<Grpc.Net.Client.GrpcChannel>().CreateCallInvoker())
-            .BuildServiceProvider());
-    }
+    public static Backend Remote(string url) => new(new ServiceCollection()
+        .AddSingleton(_ => new PeerChannels(Settings.Variables().Build()))
+        .AddDefaults(new Settings(), (services, _) =>
+            services.GetRequiredService<PeerChannels>().Channel(url).CreateCallInvoker())
+        .BuildServiceProvider());
 
     public ValueTask DisposeAsync() => services.DisposeAsync();
 }

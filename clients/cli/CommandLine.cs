@@ -31,7 +31,8 @@ internal static class CommandLine
             new PlaceCommand(), new EvaluateCommand(), new CompareCommand(), new ParetoCommand(), new RobustCommand(), new DemoCommand(),
             new CheckCommand(), new SimulateCommand(), new TraceCommand(), new HydraulicsCommand(), new SetsCommand(), new ExportCommand(),
             new Scada.LocateCommand(), new Scada.DeploymentsCommand(), new Scada.IncidentsCommand(), new Scada.DrillCommand(),
-            new ServeCommand(),
+            new ServeCommand(), new ClusterCommand(), new GatewayCommand(), new JobsCommand(),
+            new BackupCommand(), new RestoreCommand(),
         };
         foreach (Option option in GlobalOptions.All)
             root.Add(option);

@@ -20,9 +20,13 @@ internal sealed class Session(ParseResult arguments, Terminal terminal, Cancella
 
     public bool Json => Get(GlobalOptions.Json);
 
-    public Backend Backend => _backend ??= (Get(GlobalOptions.Server) ?? Environment.GetEnvironmentVariable(Settings.Prefix + "SERVER")) is { Length: > 0 } url
-        ? Backend.Remote(url)
-        : Backend.Embedded(Settings);
+    /// <summary>Null for the embedded services.</summary>
+    public string? ServerUrl =>
+        (Get(GlobalOptions.Server) ?? Environment.GetEnvironmentVariable(Settings.Prefix + "SERVER")) is { Length: > 0 } url
+            ? url
+            : null;
+
+    public Backend Backend => _backend ??= ServerUrl is { } url ? Backend.Remote(url) : Backend.Embedded(Settings);
 
     public bool IsRemote =>
         (Get(GlobalOptions.Server) ?? Environment.GetEnvironmentVariable(Settings.Prefix + "SERVER")) is { Length: > 0 };

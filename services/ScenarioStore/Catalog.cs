@@ -77,6 +77,9 @@ public sealed class Catalog : IDisposable
             });
     }
 
+    /// <summary>Writes a consistent copy, whoever else is using the catalog.</summary>
+    public void CopyTo(string path) => Run("VACUUM INTO $0", [path], command => command.ExecuteNonQuery());
+
     public void Dispose()
     {
         lock (_gate)

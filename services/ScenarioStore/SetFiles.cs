@@ -50,11 +50,13 @@ public sealed class SetFiles
     }
 
     /// <summary>The detection sets of some sensors, as chunks in block order. Each block is read once for all of them.</summary>
-    public IEnumerable<(int Sensor, byte[] Chunk)> DetectionChunks(int[] sensors, Objective objective, int threads, CancellationToken cancellation)
+    public IEnumerable<(int Sensor, byte[] Chunk)> DetectionChunks(
+        int[] sensors, Objective objective, Range blocks, int threads, CancellationToken cancellation)
     {
         // Fixed ranges of blocks make the chunks, so they are the same whatever is asked for with them.
         var ranges = sensors.Distinct()
             .SelectMany(sensor => SensorIndex.BlocksOf(IndexPath, sensor).Select(block => (Block: block, Sensor: sensor)))
+            .Where(row => row.Block >= blocks.Start.Value && row.Block < blocks.End.Value)
             .OrderBy(row => row.Block)
             .GroupBy(row => row.Block / DetectionSet.MostRowsPerChunk);
         foreach (var batch in ranges.Chunk(2 * threads))

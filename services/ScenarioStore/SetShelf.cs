@@ -18,6 +18,8 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
 
     private readonly ConcurrentDictionary<string, SetFiles> _open = [];
 
+    public Broadcast<WatchShardsResponse> ShardNews { get; } = new(latestOnly: false);
+
     /// <returns>The shards that it lacks.</returns>
     public int[] Begin(ScenarioSet asked)
     {
@@ -45,7 +47,14 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
             throw new InputException("The blocks of a shard must come in order, without gaps.", "block");
         if (!File.Exists(path))
             ShardFile.Write(path, blocks);
+        ShardNews.Send(name, new() { StoredShards = { shard } });
         return new FileInfo(path).Length;
+    }
+
+    public IEnumerable<int> StoredShards(string name)
+    {
+        ScenarioSet set = Get(name);
+        return Enumerable.Range(0, set.ShardCount).Except(Missing(set));
     }
 
     public ScenarioSet Complete(string name, IEnumerable<Notice> warnings, CancellationToken cancellation)

@@ -4,13 +4,14 @@ using Grpc.Core;
 using Plumewatch.Domain;
 using Plumewatch.Domain.Detections;
 using Plumewatch.Hosting;
+using Plumewatch.Hosting.Server;
 using Plumewatch.V1;
 using static Plumewatch.V1.ScenarioStoreCalls;
 using Objective = Plumewatch.Domain.Detections.Objective;
 
 namespace Plumewatch.ScenarioStore;
 
-public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf networks, SetShelf sets)
+public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf networks, SetShelf sets, Metrics? metrics = null)
     : ScenarioStoreService.ScenarioStoreServiceBase
 {
     private const long MostShardBytes = 1L << 30;
@@ -115,7 +116,13 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
             int[] sensors = [.. request.Sensors.Select(sensor => sensor.InRange(0, files.SensorCount - 1, "sensors"))];
             if (!files.Set.Objectives.Contains(request.Objective))
                 throw new InputException($"{request.ScenarioSet} does not record the objective {request.Objective}.", "objective");
-            foreach ((int sensor, byte[] chunk) in files.DetectionChunks(sensors, (Objective)request.Objective, settings.Threads, context.CancellationToken))
+            int end = request.BlockEnd == 0
+                ? files.Set.BlockCount
+                : request.BlockEnd.InRange(1, files.Set.BlockCount, "block_end");
+            Range blocks = request.FirstBlock.InRange(0, end, "first_block")..end;
+            var chunks = files.DetectionChunks(
+                sensors, (Objective)request.Objective, blocks, settings.Threads, context.CancellationToken);
+            foreach ((int sensor, byte[] chunk) in chunks)
                 await responseStream.WriteAsync(new() { Sensor = sensor, Chunk = UnsafeByteOperations.UnsafeWrap(chunk) }, context.CancellationToken);
         });
 
@@ -127,6 +134,7 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
             CreateTime = null,
         };
         placement.Name = ResourceNames.Placements.NameFor(placement.ToByteArray());
+        metrics?.Placed(placement.Gap);
         placement.CreateTime = Timestamp.FromDateTime(DateTime.UtcNow);
         return Task.FromResult(catalog.Update(placement.Name, Placement.Parser, known => known ?? placement,
             stored => new Placement(stored) { Robustness = null, Constraints = null }));

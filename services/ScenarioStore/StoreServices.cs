@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Plumewatch.Hosting;
+using Plumewatch.ScenarioStore.Jobs;
 using Plumewatch.V1;
 
 namespace Plumewatch.ScenarioStore;
@@ -8,10 +9,14 @@ public static class StoreServices
 {
     public static ServiceDefinition Definition => new(
         ServiceAddress.Store,
-        services => services.AddScenarioStore(),
+        services => services.AddScenarioStore()
+            .AddSingleton<JobShelf>().AddSingleton<JobRpc>().AddSingleton<WorkRpc>()
+            .AddSingleton<JobDispatcher>().AddHostedService(provider => provider.GetRequiredService<JobDispatcher>()),
         RpcClass.Of<StoreRpc>(ScenarioStoreService.Descriptor, ScenarioStoreService.BindService),
         RpcClass.Of<MonitoringStoreRpc>(MonitoringStoreService.Descriptor, MonitoringStoreService.BindService)
-            with { IsInternal = true });
+            with { IsInternal = true },
+        RpcClass.Of<JobRpc>(JobService.Descriptor, JobService.BindService),
+        RpcClass.Of<WorkRpc>(WorkService.Descriptor, WorkService.BindService) with { IsInternal = true });
 
     public static IServiceCollection AddScenarioStore(this IServiceCollection services) =>
         services.AddSingleton<Catalog>().AddSingleton<NetworkShelf>().AddSingleton<SetShelf>().AddSingleton<StoreRpc>()

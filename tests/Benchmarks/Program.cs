@@ -1,4 +1,5 @@
 using Plumewatch.Benchmarks;
+using Plumewatch.Benchmarks.Cluster;
 using Plumewatch.Domain;
 
 var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
@@ -18,6 +19,8 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
     ["large"] = ("[--data FOLDER] [--objective O] [--time-limit D] MODEL   how near a proof gets", ProofBenchmark.Large),
     ["carr"] = ("MODEL   robust placement on flow patterns", ProofBenchmark.Carr),
     ["xu"] = ("MODEL   incremental placement", ProofBenchmark.Xu),
+    ["cluster"] = ("[--duration D] MODEL   two workers against one, and processes against embedded", ScalingBenchmark.Run),
+    ["load"] = ("[--clients N] [--seconds N] MODEL   errors, memory and the latency of gains", LoadBenchmark.Run),
 };
 
 if (args.Length == 0 || !commands.TryGetValue(args[0], out var command))

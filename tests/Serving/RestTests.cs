@@ -27,6 +27,18 @@ public sealed class RestTests
     }
 
     [Fact]
+    public async Task OpenApi_EachCollection_HasItsOwnPath()
+    {
+        await using TestServer server = await TestServer.StartAsync();
+
+        JsonNode paths = (await server.Http.GetFromJsonAsync<JsonNode>("/openapi/v1.json", Cancellation))!["paths"]!;
+
+        Assert.Equal("GetJob", (string?)paths["/v1/jobs/{name}"]!["get"]!["operationId"]);
+        Assert.Equal("Gets a set.", (string?)paths["/v1/scenarioSets/{name}"]!["get"]!["summary"]);
+        Assert.Equal("UploadNetwork", (string?)paths["/v1/networks"]!["post"]!["operationId"]);
+    }
+
+    [Fact]
     public async Task Get_UnknownSet_GivesTheStatusAsJson()
     {
         await using TestServer server = await TestServer.StartAsync();

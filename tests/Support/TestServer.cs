@@ -1,7 +1,6 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.Extensions.Configuration;
 using Plumewatch.Cli.Serving;
 
 namespace Plumewatch.Tests.Support;
@@ -26,10 +25,8 @@ internal sealed class TestServer : IAsyncDisposable
     public static async Task<TestServer> StartAsync(params (string Name, string Value)[] settings)
     {
         var workspace = new Workspace();
-        IConfiguration configuration = new ConfigurationBuilder().AddInMemoryCollection().Build();
-        foreach ((string name, string value) in settings.Prepend(("DATA", workspace.Data)).Prepend(("LISTEN", "http://127.0.0.1:0")))
-            configuration[name] = value;
-        WebApplication app = FrontDoor.WithServices(configuration);
+        WebApplication app = FrontDoor.WithServices(
+            TestSettings.Of([("DATA", workspace.Data), ("LISTEN", "http://127.0.0.1:0"), .. settings]));
         await app.StartAsync(TestContext.Current.CancellationToken);
         return new TestServer(workspace, app);
     }

@@ -11,7 +11,9 @@ namespace Plumewatch.Cli.Serving;
 internal static class UploadRoute
 {
     public static void Map(IEndpointRouteBuilder routes) => routes.MapPost("/v1/networks", UploadAsync)
+        .WithName(nameof(ScenarioStoreServiceBase.UploadNetwork))
         .WithTags(nameof(ScenarioStoreService))
+        .WithSummary("Stores the EPANET .inp file that is the request's body.")
         .Produces<Network>();
 
     private static async Task<IResult> UploadAsync(HttpContext http, ScenarioStoreServiceClient store, string? displayName)

@@ -1,6 +1,8 @@
+using Google.Rpc;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Microsoft.Extensions.Logging;
+using Plumewatch.V1;
 
 namespace Plumewatch.Hosting;
 
@@ -34,9 +36,14 @@ internal sealed partial class ErrorInterceptor(ILogger<ErrorInterceptor> logger)
 
     private async Task<T> Guard<T>(ServerCallContext context, Func<Task<T>> handler)
     {
+        Server.Deadlines.Adopt(context);
         try
         {
             return await handler();
+        }
+        catch (RpcException error) when (error.IsDisconnection() && error.Status.DebugException is not null)
+        {
+            throw RpcErrors.Of(Code.Unavailable, "PEER_UNAVAILABLE", error.Status.Detail);
         }
         catch (Exception error) when (error is not RpcException)
         {

@@ -2,6 +2,7 @@ using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
 using Grpc.Core;
 using Plumewatch.Domain;
+using Plumewatch.V1;
 
 namespace Plumewatch.Hosting;
 
@@ -21,6 +22,9 @@ public static class RpcErrors
         status.Details.Insert(0, Any.Pack(info));
         return status.ToRpcException();
     }
+
+    public static JobError ToJobError(this RpcException error) =>
+        new() { Code = (int)error.StatusCode, Reason = error.Reason(), Message = error.Status.Detail };
 
     public static RpcException From(Exception error) => error switch
     {

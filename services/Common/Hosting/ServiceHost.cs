@@ -1,10 +1,9 @@
 using Grpc.Core;
-using Grpc.Net.Client;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
+using Plumewatch.Domain;
+using Plumewatch.Hosting.Server;
 using Plumewatch.V1;
 
 namespace Plumewatch.Hosting;
@@ -19,6 +18,9 @@ public sealed record ServiceAddress(string Setting, int Port)
     public static ServiceAddress Monitoring { get; } = new("MONITORING_URL", 5055);
 
     public string DefaultUrl => $"http://127.0.0.1:{Port}";
+
+    /// <summary>What logs and traces call it.</summary>
+    public string Name => Setting[..^"_URL".Length].ToLowerInvariant();
 }
 
 /// <summary>The hosting that every service's executable shares.</summary>
@@ -26,55 +28,28 @@ public static class ServiceHost
 {
     public const int MostMessageBytes = 128 << 20;
 
+    /// <returns>The exit code: 2 for bad settings, 1 for a port or a store that cannot be used.</returns>
     public static async Task<int> RunAsync(string[] args, ServiceDefinition service)
     {
-        IConfiguration configuration = Settings.Variables().AddCommandLine(args).Build();
-        WebApplicationBuilder builder = CreateBuilder(configuration, service.Address.DefaultUrl);
-        builder.Services.AddDefaults(
-            Settings.From(configuration), (_, peer) => Connect(configuration[peer.Setting] ?? peer.DefaultUrl).CreateCallInvoker());
-        service.Add(builder.Services);
-        await using WebApplication app = Build(builder, service.RpcClasses);
-        await app.RunAsync();
-        return 0;
-    }
-
-    public static WebApplicationBuilder CreateBuilder(IConfiguration configuration, string defaultUrl)
-    {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.Configuration.AddConfiguration(configuration);
-        builder.Logging.AddSimpleConsole().AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning);
-        builder.WebHost.UseKestrelCore().UseUrls(configuration["LISTEN"] ?? defaultUrl).ConfigureKestrel(kestrel =>
+        try
         {
-            kestrel.Limits.MaxRequestBodySize = null;
-            kestrel.ConfigureEndpointDefaults(listen => Server.CleartextProtocols.Use(listen, CancellationToken.None));
-        });
-        builder.Services.AddRouting().AddGrpc(grpc =>
+            IConfiguration configuration = Settings.Variables().AddCommandLine(args).Build();
+            var builder = new ServerBuilder(configuration, service.Address.Name, service.Address.DefaultUrl);
+            builder.Services.AddDefaults(Settings.From(configuration), ConnectToPeer);
+            service.Add(builder.Services);
+            await using WebApplication app = builder.Build(service.RpcClasses);
+            await app.RunAsync();
+            return 0;
+        }
+        catch (Exception error) when (error is InputException or IOException or RpcException)
         {
-            grpc.MaxReceiveMessageSize = MostMessageBytes;
-            grpc.Interceptors.Add<ErrorInterceptor>();
-        });
-        builder.Services.AddGrpcHealthChecks().AddCheck("self", () => Microsoft.Extensions.Diagnostics.HealthChecks.HealthCheckResult.Healthy());
-        builder.Services.AddGrpcReflection();
-        return builder;
+            await Console.Error.WriteLineAsync("error: " + (error is RpcException rpc ? rpc.Status.Detail : error.Message));
+            return error is InputException ? 2 : 1;
+        }
     }
 
-    public static WebApplication Build(WebApplicationBuilder builder, IEnumerable<RpcClass> rpcClasses)
-    {
-        WebApplication app = builder.Build();
-        app.Use(Server.Refusal.GuardAsync);
-        foreach (RpcClass rpcs in rpcClasses)
-            rpcs.Map(app);
-        app.MapGrpcHealthChecksService();
-        app.MapGrpcReflectionService();
-        return app;
-    }
-
-    public static GrpcChannel Connect(string url) => GrpcChannel.ForAddress(url, new GrpcChannelOptions
-    {
-        MaxReceiveMessageSize = null,
-        HttpHandler = new SocketsHttpHandler { EnableMultipleHttp2Connections = true, InitialHttp2StreamWindowSize = 8 << 20 },
-        DisposeHttpClient = true,
-    });
+    public static CallInvoker ConnectToPeer(IServiceProvider services, ServiceAddress peer) =>
+        services.GetRequiredService<PeerChannels>().Service(peer);
 
     /// <summary>Adds the settings and a client of each service.</summary>
     public static IServiceCollection AddDefaults(
@@ -84,6 +59,9 @@ public static class ServiceHost
         ThreadPool.SetMinThreads(Math.Max(64, 4 * settings.Threads), 1);
         return services
             .AddSingleton(settings)
+            .AddSingleton<RedisConnection>()
+            .AddSingleton(provider => new JobService.JobServiceClient(connect(provider, ServiceAddress.Store)))
+            .AddSingleton(provider => new WorkService.WorkServiceClient(connect(provider, ServiceAddress.Store)))
             .AddSingleton(provider => new ScenarioStoreService.ScenarioStoreServiceClient(connect(provider, ServiceAddress.Store)))
             .AddSingleton(provider =>
                 new MonitoringStoreService.MonitoringStoreServiceClient(connect(provider, ServiceAddress.Store)))

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Configuration;
-using Plumewatch.Domain;
 
 namespace Plumewatch.Hosting;
 
@@ -21,24 +20,30 @@ public sealed record Settings
     /// <summary>A StackExchange.Redis connection string; null keeps the cache in this process.</summary>
     public string? Redis { get; init; }
 
+    public string? RedisPassword { get; init; }
+
+    /// <summary>A PEM file of the authorities to trust in place of the system's.</summary>
+    public string? TlsCa { get; init; }
+
+    /// <summary>The evaluators that each hold a share of every set's scenarios. Without any, each holds them all.</summary>
+    public IReadOnlyList<string> PartitionUrls { get; init; } = [];
+
     public static Settings FromEnvironment() => From(Variables().Build());
 
     public static IConfigurationBuilder Variables() => new ConfigurationBuilder().AddEnvironmentVariables(Prefix);
 
     public static Settings From(IConfiguration configuration)
     {
-        string? Text(string name) => configuration[name] is { Length: > 0 } text ? text : null;
-        int? Positive(string name) => Text(name) is not { } text ? null
-            : int.TryParse(text, out int value) && value > 0 ? value
-            : throw new InputException($"{Prefix}{name} is '{text}', but must be a whole number above 0.");
-
         var defaults = new Settings();
         return new Settings
         {
-            Data = Text("DATA") ?? defaults.Data,
-            Threads = Positive("THREADS") ?? defaults.Threads,
-            MemoryBytes = (long?)Positive("MEMORY_MB") << 20 ?? defaults.MemoryBytes,
-            Redis = Text("REDIS"),
+            Data = configuration.Text("DATA") ?? defaults.Data,
+            Threads = configuration.Count("THREADS") ?? defaults.Threads,
+            MemoryBytes = (long?)configuration.Count("MEMORY_MB") << 20 ?? defaults.MemoryBytes,
+            Redis = configuration.Text("REDIS"),
+            RedisPassword = configuration.Text("REDIS_PASSWORD"),
+            TlsCa = configuration.Text("TLS_CA"),
+            PartitionUrls = configuration.List("PARTITION_URLS", ';'),
         };
     }
 }

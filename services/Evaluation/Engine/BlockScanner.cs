@@ -11,15 +11,22 @@ internal sealed class Workbench(Penalties penalties)
     public Outcomes Outcomes { get; } = new(penalties);
 }
 
-/// <summary>Spreads passes over a set's blocks across threads.</summary>
-internal sealed class BlockScanner(Penalties penalties, IDetectionData data, ParallelOptions parallel)
+/// <summary>Spreads passes over a run of blocks across threads.</summary>
+internal sealed class BlockScanner(Penalties penalties, IDetectionData data, Range own, ParallelOptions parallel)
 {
     // Large enough to hide a call to the store, small enough to keep little in flight.
     private const int BlocksPerRead = 16;
 
     private readonly ConcurrentBag<Workbench> _benches = [];
 
-    public IEnumerable<int> AllBlocks => Enumerable.Range(0, penalties.Table.Blocks.Count);
+    public IEnumerable<int> AllBlocks => Within(own);
+
+    /// <summary>Those of a run of blocks that are this scanner's.</summary>
+    public IEnumerable<int> Within(Range blocks)
+    {
+        int first = Math.Max(blocks.Start.Value, own.Start.Value), end = Math.Min(blocks.End.Value, own.End.Value);
+        return Enumerable.Range(first, Math.Max(0, end - first));
+    }
 
     /// <summary>Visits each block, loaded on a bench, on any thread.</summary>
     public void Scan(IEnumerable<int> blocks, Action<Workbench> visit) =>

@@ -59,7 +59,7 @@ internal sealed class CutMaker
         {
             (FractionalLevels fractional, double[] gains) = scratch.Value;
             double constant = 0;
-            _scanner.Load(Enumerable.Range(group.Item.Start.Value, group.Item.End.Value - group.Item.Start.Value), bench, _ =>
+            _scanner.Load(_scanner.Within(group.Item), bench, _ =>
             {
                 if (point.Length == 0)
                     bench.Rows.Place(placed, _catalog, bench.Outcomes);
@@ -110,7 +110,7 @@ internal sealed class CutMaker
             if (gains[stored] * reliability == 0 || placed.AsSpan().BinarySearch(sensor) >= 0)
                 continue;
             sensors.Add(sensor);
-            coefficients.Add(gains[stored] * reliability);
+            coefficients.Add(gains[stored]);
         }
         Array.Clear(gains);
         return new Cut(constant, [.. sensors], [.. coefficients]);

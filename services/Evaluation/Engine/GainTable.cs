@@ -14,7 +14,7 @@ internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, Bloc
 
     /// <summary>The expected penalty, when the table is at this placement.</summary>
     public double? ValueAt(int[] placement) =>
-        _totals is not null && placement.AsSpan().SequenceEqual(_placement) ? _blocks.Sum(block => block!.Value) : null;
+        _totals is not null && placement.AsSpan().SequenceEqual(_placement) ? _blocks.Sum(block => block?.Value ?? 0) : null;
 
     /// <param name="placement">Ascending.</param>
     /// <returns>By stored sensor, for a sensor that never fails.</returns>

@@ -18,14 +18,12 @@ internal sealed class SensorRows
             (penalties, [.. penalties.Objectives.Select(objective => data.DetectionSets(storedSensors, objective))]);
 
     /// <summary>Ranges of blocks that are each worth a thread's time.</summary>
-    public Range[] Split()
+    public Range[] Split(Range run)
     {
-        int blocks = _penalties.Table.Blocks.Count;
+        int blocks = run.End.Value - run.Start.Value;
         int count = Math.Min(blocks, 1 + _sets[0].Sum(set => set.Blocks.Length) / RowsPerTask);
-        return
-        [
-            .. Enumerable.Range(0, count).Select(part => (int)((long)part * blocks / count)..(int)((part + 1L) * blocks / count)),
-        ];
+        int Start(int part) => run.Start.Value + (int)((long)part * blocks / count);
+        return [.. Enumerable.Range(0, count).Select(part => Start(part)..Start(part + 1))];
     }
 
     /// <summary>A position in each sensor's set. One for each thread.</summary>

@@ -1,5 +1,6 @@
 using Plumewatch.Domain.Detections;
 using Plumewatch.Evaluation.Engine;
+using Plumewatch.Evaluation.Partitions;
 using Plumewatch.Hosting;
 
 namespace Plumewatch.Evaluation;
@@ -10,12 +11,13 @@ internal static class CoverageMessages
     // Taking each sensor away in turn costs the square of their number.
     private const int MostSensorsTakenAway = 100;
 
-    public static V1.CoverageMap Of(OpenSet set, V1.MapCoverageRequest request, CancellationToken cancellation)
+    public static V1.CoverageMap Of(
+        OpenSet set, Evaluators evaluators, V1.MapCoverageRequest request, CancellationToken cancellation)
     {
         Measure measure = set.MeasureOf(request.Measure);
         SensorCatalog catalog = set.CatalogOf(request.Measure);
         int[] sensors = SensorNumbers.Of(set.Nodes, request.SensorIds, request.SensorModels, request.Measure);
-        Evaluator evaluator = set.Evaluator(measure, catalog, cancellation);
+        Evaluator evaluator = evaluators.Open(set, request.Measure);
         Measure Plain(Objective objective) => new([new Term(objective, 1)]) { MinReach = measure.MinReach };
 
         var map = new V1.CoverageMap();
@@ -28,7 +30,7 @@ internal static class CoverageMessages
             return map.SourceNodes.Select(node => (float)(sums[node] / chances[node]));
         }
         IEnumerable<float> MeansOf(Objective objective) =>
-            Means(set.Evaluator(Plain(objective), catalog, cancellation).SourcePenalties(sensors));
+            Means(evaluators.OpenPlain(set, request.Measure, objective).SourcePenalties(sensors));
         if (!set.IsImported)
         {
             map.Penalties.Add(Means(evaluator.SourcePenalties(sensors)));

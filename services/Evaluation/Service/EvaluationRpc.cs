@@ -1,32 +1,37 @@
+using System.Diagnostics;
 using Grpc.Core;
 using Plumewatch.Domain;
 using Plumewatch.Evaluation.Caching;
 using Plumewatch.Evaluation.Engine;
+using Plumewatch.Evaluation.Partitions;
 using Plumewatch.Hosting;
+using Plumewatch.Hosting.Server;
 using Plumewatch.V1;
 using Measure = Plumewatch.Evaluation.Engine.Measure;
 using Objective = Plumewatch.Domain.Detections.Objective;
 
 namespace Plumewatch.Evaluation;
 
-public sealed class EvaluationRpc(SetCache sets, DetectionSetCache detectionSets) : EvaluationService.EvaluationServiceBase
+public sealed class EvaluationRpc(
+    Settings settings, SetCache sets, DetectionSetCache detectionSets, PeerChannels? peers = null, Metrics? metrics = null)
+    : EvaluationService.EvaluationServiceBase
 {
     public override async Task<EvaluatePlacementResponse> EvaluatePlacement(EvaluatePlacementRequest request, ServerCallContext context)
     {
         OpenSet set = await sets.OpenAsync(request.ScenarioSet, context.CancellationToken);
         Measure measure = set.MeasureOf(request.Measure);
-        SensorCatalog catalog = set.CatalogOf(request.Measure);
+        using var evaluators = new Evaluators(settings, peers, context.CancellationToken);
+        Evaluator evaluator = evaluators.Open(set, request.Measure);
         int[] sensors = SensorNumbers.Of(set.Nodes, request.SensorIds, request.SensorModels, request.Measure);
         double tail = RequestChecks.Tail(request.HasTail, request.Tail);
 
         Dictionary<Objective, (Score Score, double NoSensors)> harms = [];
         foreach (Objective objective in set.Set.Objectives.Select(objective => (Objective)objective).Where(objective => objective != Objective.Detection))
         {
-            Evaluator plain = set.Evaluator(new Measure([new Term(objective, 1)]) { MinReach = measure.MinReach }, catalog, context.CancellationToken);
+            Evaluator plain = evaluators.OpenPlain(set, request.Measure, objective);
             harms[objective] = (plain.Score(sensors), plain.Penalties.NoSensorValue);
         }
 
-        Evaluator evaluator = set.Evaluator(measure, catalog, context.CancellationToken);
         bool scored = measure is { Terms.Count: 1, Credit: null } && harms.ContainsKey(measure.Terms[0].Objective);
         return new EvaluatePlacementResponse
         {
@@ -45,20 +50,32 @@ public sealed class EvaluationRpc(SetCache sets, DetectionSetCache detectionSets
         IAsyncStreamReader<QueryRequest> requestStream, IServerStreamWriter<QueryResponse> responseStream, ServerCallContext context)
     {
         CancellationToken cancellation = context.CancellationToken;
+        using var evaluators = new Evaluators(settings, peers, cancellation);
         Conversation? conversation = null;
         await foreach (QueryRequest request in requestStream.ReadAllAsync(cancellation))
         {
             if (request.Open is { } open)
-                conversation = new Conversation(await sets.OpenAsync(open.ScenarioSet, cancellation), open, cancellation);
+            {
+                evaluators.Dispose();
+                OpenSet set = await sets.OpenAsync(open.ScenarioSet, cancellation);
+                conversation = new Conversation(set, evaluators.Open(set, open));
+            }
             if (conversation is null)
                 throw new InputException("The first question must be `open`.", "open");
-            await responseStream.WriteAsync(conversation.Answer(request), cancellation);
+            long began = Stopwatch.GetTimestamp();
+            QueryResponse answer = conversation.Answer(request);
+            if (answer.Gains is not null)
+                metrics?.AnsweredGains(Stopwatch.GetElapsedTime(began));
+            await responseStream.WriteAsync(answer, cancellation);
         }
     }
 
-    public override async Task<CoverageMap> MapCoverage(MapCoverageRequest request, ServerCallContext context) =>
-        CoverageMessages.Of(
-            await sets.OpenAsync(request.ScenarioSet, context.CancellationToken), request, context.CancellationToken);
+    public override async Task<CoverageMap> MapCoverage(MapCoverageRequest request, ServerCallContext context)
+    {
+        OpenSet set = await sets.OpenAsync(request.ScenarioSet, context.CancellationToken);
+        using var evaluators = new Evaluators(settings, peers, context.CancellationToken);
+        return CoverageMessages.Of(set, evaluators, request, context.CancellationToken);
+    }
 
     public override Task<CacheStatistics> GetCacheStatistics(GetCacheStatisticsRequest request, ServerCallContext context) =>
         Task.FromResult(detectionSets.Statistics);

@@ -5,8 +5,9 @@ using Plumewatch.Hosting;
 
 namespace Plumewatch.Evaluation;
 
-/// <summary>A stored set that is ready for questions. It checks the API's measures and makes evaluators of them.</summary>
-public sealed class OpenSet(V1.ScenarioSet set, ScenarioTable table, int threads, Func<CancellationToken, IDetectionData> data)
+/// <summary>A stored set that is ready for questions. It checks the API's measures and puts them in the engine's terms.</summary>
+public sealed class OpenSet(
+    V1.ScenarioSet set, ScenarioTable table, int threads, Func<Range, CancellationToken, IDetectionData> data)
 {
     private const int MostSensorModels = 16;
 
@@ -21,11 +22,25 @@ public sealed class OpenSet(V1.ScenarioSet set, ScenarioTable table, int threads
     public string IdOf(Source source) =>
         IsImported ? set.ScenarioIds[source.FirstBlock] : string.Join('+', source.Nodes.Select(node => set.NodeIds[node]));
 
-    public Evaluator Evaluator(Measure measure, SensorCatalog catalog, CancellationToken cancellation) =>
-        new(table.PenaltiesOf(measure), catalog, data(cancellation), threads, cancellation);
+    public BlockSums Sums(Penalties penalties, SensorCatalog catalog, Range blocks, CancellationToken cancellation) =>
+        new(penalties, catalog, data(blocks, cancellation), blocks, threads, cancellation);
+
+    public Penalties PenaltiesOf(V1.OpenQuestion open)
+    {
+        if (open.SourceFactors.Count > 0 && open.SourceFactors.Count != table.Sources.Count)
+            throw new InputException(
+                $"source_factors needs one number for each of {table.Sources.Count} sources.", "source_factors");
+        return table.PenaltiesOf(MeasureOf(open.Measure) with
+        {
+            Transform = TransformOf(open),
+            SourceFactors = open.SourceFactors.Count == 0
+                ? null
+                : [.. open.SourceFactors.Select(factor => factor.NotNegative("source_factors"))],
+        });
+    }
 
     public List<FirstDetection> FirstDetections(Measure measure, int[] storedSensors, CancellationToken cancellation) =>
-        FirstDetection.All(table.PenaltiesOf(measure), data(cancellation), storedSensors);
+        FirstDetection.All(table.PenaltiesOf(measure), data(0..table.Blocks.Count, cancellation), storedSensors);
 
     public Measure MeasureOf(V1.Measure? measure)
     {
@@ -56,6 +71,17 @@ public sealed class OpenSet(V1.ScenarioSet set, ScenarioTable table, int threads
                 site => Nodes.Find(site.Key, "measure.site_reliabilities"),
                 site => site.Value.InRange(0, 1, $"measure.site_reliabilities['{site.Key}']")));
     }
+
+    private static Transform? TransformOf(V1.OpenQuestion open) => open.TransformCase switch
+    {
+        V1.OpenQuestion.TransformOneofCase.Excess => new Excess(
+            open.Excess.Over.InRange(0, float.MaxValue, "excess.over"),
+            open.Excess.Beyond.InRange(open.Excess.Over, float.MaxValue, "excess.beyond")),
+        V1.OpenQuestion.TransformOneofCase.CountAbove =>
+            new CountAbove(open.CountAbove.InRange(0, float.MaxValue, "count_above")),
+        V1.OpenQuestion.TransformOneofCase.Steepness => new Exponential(open.Steepness.InRange(0, 60, "steepness")),
+        _ => null,
+    };
 
     private Term TermOf(V1.ObjectiveTerm term) => set.Objectives.Contains(term.Objective)
         ? new Term((Objective)term.Objective, term.HasWeight ? term.Weight.NotNegative("measure.terms.weight") : 1)

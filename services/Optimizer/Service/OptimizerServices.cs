@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Plumewatch.Hosting;
+using Plumewatch.Optimizer.Jobs;
 using Plumewatch.V1;
 
 namespace Plumewatch.Optimizer;
@@ -8,7 +9,7 @@ public static class OptimizerServices
 {
     public static ServiceDefinition Definition => new(
         ServiceAddress.Optimizer,
-        services => services.AddOptimizer(),
+        services => services.AddOptimizer().AddSingleton<JobSteps>().AddHostedService<JobWorker>(),
         RpcClass.Of<OptimizerRpc>(OptimizerService.Descriptor, OptimizerService.BindService) with { IsHeavy = true });
 
     public static IServiceCollection AddOptimizer(this IServiceCollection services) =>

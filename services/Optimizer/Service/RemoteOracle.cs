@@ -1,4 +1,3 @@
-using Grpc.Core;
 using Plumewatch.Optimizer.Engine;
 using Plumewatch.V1;
 using Cut = Plumewatch.Optimizer.Engine.Cut;
@@ -13,7 +12,7 @@ internal sealed class RemoteOracle : IPenaltyOracle
 
     private readonly EvaluationService.EvaluationServiceClient _evaluation;
     private readonly OpenQuestion _open;
-    private readonly AsyncDuplexStreamingCall<QueryRequest, QueryResponse> _call;
+    private readonly Dialogue<QueryRequest, QueryResponse> _stream;
     private readonly Dictionary<string, double> _values = [];
 
     public RemoteOracle(EvaluationService.EvaluationServiceClient evaluation, string scenarioSet, Measure? measure)
@@ -23,10 +22,10 @@ internal sealed class RemoteOracle : IPenaltyOracle
 
     private RemoteOracle(EvaluationService.EvaluationServiceClient evaluation, OpenQuestion open)
     {
-        (_evaluation, _open, _call) = (evaluation, open, evaluation.Query());
+        (_evaluation, _open, _stream) = (evaluation, open, new(() => evaluation.Query(), new() { Open = open }));
         try
         {
-            _values[""] = NoSensorValue = Ask(new() { Open = open }).Open.Penalty;
+            _values[""] = NoSensorValue = _stream.OpenAsync().GetAwaiter().GetResult().Open.Penalty;
         }
         catch
         {
@@ -83,15 +82,9 @@ internal sealed class RemoteOracle : IPenaltyOracle
 
     public IPenaltyOracle Reweighted(IReadOnlyList<double> factors) => With(new(_open) { SourceFactors = { factors } });
 
-    public void Dispose() => _call.Dispose();
+    public void Dispose() => _stream.Dispose();
 
     private RemoteOracle With(OpenQuestion open) => new(_evaluation, open);
 
-    private QueryResponse Ask(QueryRequest question)
-    {
-        _call.RequestStream.WriteAsync(question).GetAwaiter().GetResult();
-        return _call.ResponseStream.MoveNext().GetAwaiter().GetResult()
-            ? _call.ResponseStream.Current
-            : throw new RpcException(new Status(StatusCode.Unavailable, "The evaluation service ended the conversation."));
-    }
+    private QueryResponse Ask(QueryRequest question) => _stream.AskAsync(question).GetAwaiter().GetResult();
 }

@@ -2,13 +2,17 @@ using System.Collections.Concurrent;
 using System.Threading.Channels;
 using Grpc.Core;
 using Plumewatch.Hosting;
+using Plumewatch.Hosting.Server;
 using Plumewatch.Simulation.Engine.Harm;
+using Plumewatch.Simulation.Workers;
 using Plumewatch.V1;
 
 namespace Plumewatch.Simulation;
 
 /// <summary>Simulates the shards that the store lacks of a set, and completes it.</summary>
-public sealed class SetSimulator(Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store)
+public sealed class SetSimulator(
+    Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store, QueuedShards? workers = null,
+    Metrics? metrics = null)
 {
     public async Task RunAsync(SimulateScenariosRequest request, Func<SimulateScenariosResponse, Task> report, CancellationToken cancellation)
     {
@@ -34,21 +38,33 @@ public sealed class SetSimulator(Settings settings, ScenarioStoreService.Scenari
             ScenarioSet = complete,
         };
 
+        Task Stored(int shard)
+        {
+            simulated += run.Plan.ScenarioCountOf(shard);
+            metrics?.Simulated(run.Plan.ScenarioCountOf(shard));
+            return report(Progress());
+        }
+
         await report(Progress());
+        await (settings.Redis is not null && workers is not null
+            ? workers.RunAsync(run, set.Name, begun.MissingShards, Stored, cancellation)
+            : RunHereAsync(run, set.Name, begun.MissingShards, Stored, cancellation));
+        await report(Progress(await store.CompleteScenarioSetAsync(new() { Name = set.Name }, cancellationToken: cancellation)));
+    }
+
+    private async Task RunHereAsync(
+        PreparedRun run, string set, IEnumerable<int> shards, Func<int, Task> stored, CancellationToken cancellation)
+    {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         try
         {
-            await foreach (int shard in Simulate(run, set.Name, begun.MissingShards, stop.Token).ReadAllAsync(CancellationToken.None))
-            {
-                simulated += run.Plan.ScenarioCountOf(shard);
-                await report(Progress());
-            }
+            await foreach (int shard in Simulate(run, set, shards, stop.Token).ReadAllAsync(CancellationToken.None))
+                await stored(shard);
         }
         finally
         {
             await stop.CancelAsync();
         }
-        await report(Progress(await store.CompleteScenarioSetAsync(new() { Name = set.Name }, cancellationToken: cancellation)));
     }
 
     /// <returns>The shards, as each is stored. The first failure ends the stream.</returns>

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Plumewatch.Hosting;
+using Plumewatch.Simulation.Workers;
 using Plumewatch.V1;
 
 namespace Plumewatch.Simulation;
@@ -8,7 +9,8 @@ public static class SimulationServices
 {
     public static ServiceDefinition Definition => new(
         ServiceAddress.Simulation,
-        services => services.AddSimulation(),
+        services =>
+            services.AddSimulation().AddSingleton<RunCache>().AddSingleton<QueuedShards>().AddHostedService<ShardWorker>(),
         RpcClass.Of<SimulationRpc>(SimulationService.Descriptor, SimulationService.BindService) with { IsHeavy = true });
 
     public static IServiceCollection AddSimulation(this IServiceCollection services) =>

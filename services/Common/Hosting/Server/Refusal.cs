@@ -3,6 +3,7 @@ using Google.Protobuf.Reflection;
 using Google.Rpc;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
+using HttpRequest = Microsoft.AspNetCore.Http.HttpRequest;
 
 namespace Plumewatch.Hosting.Server;
 
@@ -11,10 +12,13 @@ public static class Refusal
 {
     public static TypeRegistry ErrorDetails { get; } = TypeRegistry.FromMessages(ErrorInfo.Descriptor, BadRequest.Descriptor);
 
+    public static bool IsGrpc(HttpRequest request) =>
+        request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true;
+
     public static Task WriteAsync(HttpContext http, RpcException error)
     {
         Google.Rpc.Status status = error.GetRpcStatus() ?? new() { Code = (int)error.StatusCode, Message = error.Status.Detail };
-        if (http.Request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true)
+        if (IsGrpc(http.Request))
         {
             http.Response.ContentType = "application/grpc";
             http.Response.Headers["grpc-status"] = status.Code.ToString();

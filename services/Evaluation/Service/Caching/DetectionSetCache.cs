@@ -1,20 +1,27 @@
 using Grpc.Core;
 using Plumewatch.Domain.Detections;
 using Plumewatch.Hosting;
+using Plumewatch.Hosting.Server;
 
 namespace Plumewatch.Evaluation.Caching;
 
+/// <summary>A run of a set's blocks: all of them, or a partition's.</summary>
+public readonly record struct SetShare(string Set, Range Blocks);
+
 /// <summary>Finds detection sets: decoded in this process, else encoded in the shared cache, else in the store.</summary>
-public sealed class DetectionSetCache(Settings settings, IChunkCache shared, V1.ScenarioStoreService.ScenarioStoreServiceClient store)
+public sealed class DetectionSetCache(
+    Settings settings, IChunkCache shared, V1.ScenarioStoreService.ScenarioStoreServiceClient store, Metrics? metrics = null)
 {
     private const int ChunkFormat = 1;
 
-    private readonly RecentlyUsed<(string Set, Objective Objective, int Sensor), DetectionSet> _decoded = new(settings.MemoryBytes / 5);
+    private readonly RecentlyUsed<(SetShare Set, Objective Objective, int Sensor), DetectionSet> _decoded =
+        new(settings.MemoryBytes / 5);
     private long _memoryHits, _sharedHits, _misses;
 
     public V1.CacheStatistics Statistics => new() { MemoryHitCount = _memoryHits, SharedHitCount = _sharedHits, MissCount = _misses };
 
-    public async Task<DetectionSet[]> GetAsync(string set, IReadOnlyList<int> sensors, Objective objective, CancellationToken cancellation)
+    public async Task<DetectionSet[]> GetAsync(
+        SetShare set, IReadOnlyList<int> sensors, Objective objective, CancellationToken cancellation)
     {
         Dictionary<int, DetectionSet> found = [];
         List<int> absent = [];
@@ -26,6 +33,7 @@ public sealed class DetectionSetCache(Settings settings, IChunkCache shared, V1.
                 absent.Add(sensor);
         }
         Interlocked.Add(ref _memoryHits, found.Count);
+        metrics?.LookedUp(found.Count, "memory");
 
         if (absent.Count > 0)
         {
@@ -40,20 +48,29 @@ public sealed class DetectionSetCache(Settings settings, IChunkCache shared, V1.
     }
 
     private async Task<Dictionary<int, IReadOnlyList<ReadOnlyMemory<byte>>>> FetchAsync(
-        string set, List<int> sensors, Objective objective, CancellationToken cancellation)
+        SetShare set, List<int> sensors, Objective objective, CancellationToken cancellation)
     {
-        string Key(int sensor) => $"plumewatch:detections:{ChunkFormat}:{set}:{objective}:{sensor}";
+        string Key(int sensor) => $"plumewatch:detections:{ChunkFormat}:{set.Set}:{set.Blocks}:{objective}:{sensor}";
 
         var cached = await Task.WhenAll(sensors.Select(sensor => shared.FindAsync(Key(sensor))));
         var encoded = sensors.Zip(cached).Where(hit => hit.Second is not null).ToDictionary(hit => hit.First, hit => hit.Second!);
         var read = sensors.Except(encoded.Keys).ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
         Interlocked.Add(ref _sharedHits, encoded.Count);
         Interlocked.Add(ref _misses, read.Count);
+        metrics?.LookedUp(encoded.Count, "shared");
+        metrics?.LookedUp(read.Count, "store");
         if (read.Count == 0)
             return encoded;
 
-        using var call = store.ReadDetectionSets(
-            new() { ScenarioSet = set, Sensors = { read.Keys }, Objective = (V1.Objective)objective }, cancellationToken: cancellation);
+        var request = new V1.ReadDetectionSetsRequest
+        {
+            ScenarioSet = set.Set,
+            Sensors = { read.Keys },
+            Objective = (V1.Objective)objective,
+            FirstBlock = set.Blocks.Start.Value,
+            BlockEnd = set.Blocks.End.Value,
+        };
+        using var call = store.ReadDetectionSets(request, cancellationToken: cancellation);
         await foreach (V1.ReadDetectionSetsResponse piece in call.ResponseStream.ReadAllAsync(cancellation))
             read[piece.Sensor].Add(piece.Chunk.Memory);
         await Task.WhenAll(read.Select(sensor => shared.AddAsync(Key(sensor.Key), encoded[sensor.Key] = sensor.Value)));

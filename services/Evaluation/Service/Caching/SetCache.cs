@@ -27,18 +27,21 @@ public sealed class SetCache(
         {
             DetectedOnly = set.DetectedOnly,
         };
-        open = new OpenSet(set, table, settings.Threads, token => new CachedData(name, blocks, detectionSets, token));
+        open = new OpenSet(set, table, settings.Threads, (run, token) =>
+            new CachedData(new(name, run), blocks, detectionSets, token));
         _sets.Add(name, open, (long)table.Weights.Length * BytesPerLane + 100L * set.NodeIds.Count);
         return open;
     }
 
     // The engine's loops are synchronous, and its threads have nothing else to do while they wait.
-    private sealed class CachedData(string set, BlockCache cache, DetectionSetCache detectionSets, CancellationToken cancellation) : IDetectionData
+    private sealed class CachedData(
+        SetShare share, BlockCache cache, DetectionSetCache detectionSets, CancellationToken cancellation)
+        : IDetectionData
     {
         public IReadOnlyList<EncodedBlock> Blocks(IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives) =>
-            cache.GetAsync(set, blocks, objectives, cancellation).GetAwaiter().GetResult();
+            cache.GetAsync(share.Set, blocks, objectives, cancellation).GetAwaiter().GetResult();
 
         public IReadOnlyList<DetectionSet> DetectionSets(IReadOnlyList<int> sensors, Objective objective) =>
-            detectionSets.GetAsync(set, sensors, objective, cancellation).GetAwaiter().GetResult();
+            detectionSets.GetAsync(share, sensors, objective, cancellation).GetAwaiter().GetResult();
     }
 }

@@ -1,0 +1,132 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Plumewatch.Cli.Options;
+using Plumewatch.Cli.Output;
+using Plumewatch.Domain;
+using Plumewatch.V1;
+
+namespace Plumewatch.Cli.Commands;
+
+internal sealed class JobsCommand : Verb
+{
+    public JobsCommand() : base("jobs", "List a server's jobs: work that goes on when its client has left.")
+    {
+        Add(new SubmitCommand());
+        Add(new JobVerb("watch", "Follow a job and print its result. Ctrl-C leaves it running.", WatchAsync));
+        Add(new JobVerb("cancel", "Stop a job, and print the best placement that it had.", async (session, name) =>
+        {
+            await Jobs(session).CancelJobAsync(new() { Name = name }, cancellationToken: session.Cancellation);
+            await WatchAsync(session, name);
+        }));
+        Add(new JobVerb("remove", "Remove a finished job. Its set and placement stay.", async (session, name) =>
+            await Jobs(session).DeleteJobAsync(new() { Name = name }, cancellationToken: session.Cancellation)));
+    }
+
+    public override async Task RunAsync(Session session)
+    {
+        List<Job> jobs = [];
+        for (var page = new ListJobsResponse(); jobs.Count == 0 || page.NextPageToken.Length > 0; jobs.AddRange(page.Jobs))
+        {
+            page = await Jobs(session)
+                .ListJobsAsync(new() { PageToken = page.NextPageToken }, cancellationToken: session.Cancellation);
+            if (page.Jobs.Count == 0)
+                break;
+        }
+        jobs.Sort((one, other) => one.CreateTime.CompareTo(other.CreateTime));
+        if (session.Json)
+            session.Terminal.Json(new JsonObject { ["jobs"] = JsonOutput.Of(jobs) });
+        else
+        {
+            session.Terminal.Table(["Job", "For", "Made (UTC)", "State"], jobs.Select(job =>
+                (string[])[job.Name, job.DisplayName, $"{job.CreateTime.ToDateTime():yyyy-MM-dd HH:mm}", StateOf(job)]));
+        }
+    }
+
+    private static JobService.JobServiceClient Jobs(Session session) => session.ServerUrl is null
+        ? throw new InputException("Jobs run on a server. Start one with `plumewatch serve`, and name it with --server.")
+        : session.Backend.Jobs;
+
+    private static string StateOf(Job job) =>
+        job is { State: JobState.Running, Progress.Phase: var phase } ? phase : job.State.ToString().ToLowerInvariant();
+
+    private static async Task WatchAsync(Session session, string name)
+    {
+        Job job = await Jobs(session).GetJobAsync(new() { Name = name }, cancellationToken: session.Cancellation);
+        await session.Terminal.ProgressAsync(StateOf(job), async show => job = await Jobs(session).WaitAsync(name, latest => show(
+            StateOf(latest),
+            latest.Progress is { } at && at.StoredScenarioCount < at.ScenarioCount
+                ? (double)at.StoredScenarioCount / at.ScenarioCount
+                : null),
+            session.Cancellation));
+        job.ThrowIfFailed();
+        if (session.Json)
+        {
+            session.Terminal.Json(JsonOutput.Of(job));
+            return;
+        }
+        if (job.Placement is { } placement)
+        {
+            PlacementText.Print(session.Terminal, placement,
+                await session.Backend.Store.GetScenarioSetAsync(
+                    new() { Name = job.ScenarioSet }, cancellationToken: session.Cancellation));
+        }
+        session.Terminal.Line($"{job.Name} {StateOf(job)}. {job.Placement?.Name ?? job.ScenarioSet}".TrimEnd());
+    }
+
+    private sealed class JobVerb : Verb
+    {
+        private readonly Argument<string> _job = new("JOB") { Description = "A name or ID, as `plumewatch jobs` lists them." };
+        private readonly Func<Session, string, Task> _run;
+
+        public JobVerb(string name, string description, Func<Session, string, Task> run) : base(name, description)
+        {
+            _run = run;
+            Add(_job);
+        }
+
+        public override Task RunAsync(Session session) =>
+            _run(session, session.Get(_job) is var id && id.Contains('/') ? id : "jobs/" + id);
+    }
+
+    private sealed class SubmitCommand : Verb
+    {
+        private readonly Argument<string> _input = Flags.Input();
+        private readonly Option<bool> _simulateOnly = Flags.Switch("--simulate", "Only simulate the model, and place nothing.");
+
+        public SubmitCommand() : base("submit", "Queue a search and print the job's name. Takes the options of place. "
+            + "A model is simulated first, while you wait; --simulate queues that part.")
+        {
+            Add(_input);
+            AddAll([_simulateOnly], SearchOptions.All, MeasureOptions.All, ScenarioOptions.All, TableOptions.All);
+        }
+
+        public override async Task RunAsync(Session session)
+        {
+            JobService.JobServiceClient jobs = Jobs(session);
+            string input = session.Get(_input);
+            Measure measure = MeasureOptions.Read(session);
+            var job = new Job { DisplayName = Path.GetFileName(input) };
+            if (session.Get(_simulateOnly))
+            {
+                session.Forbid([.. SearchOptions.All, .. TableOptions.All], "is for a search, and --simulate runs none.");
+                ScenarioSpec spec = ScenarioOptions.Read(session);
+                MeasureOptions.Record(spec, measure);
+                job.Simulation = new()
+                {
+                    Network = await Inputs.UploadAsync(session, input),
+                    Spec = spec,
+                    Strict = session.Get(ScenarioOptions.Strict),
+                };
+            }
+            else
+                job.Place = (await SearchOptions.OpenAsync(session, input, measure)).Request;
+
+            job = await jobs.CreateJobAsync(
+                new() { Job = job, RequestId = Guid.NewGuid().ToString() }, cancellationToken: session.Cancellation);
+            if (session.Json)
+                session.Terminal.Json(JsonOutput.Of(job));
+            else
+                session.Terminal.Line(job.Name);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+using System.Net.Security;
+using Grpc.Core;
+using Grpc.Net.Client;
+using Grpc.Net.Client.Balancer;
+using Grpc.Net.Client.Configuration;
+
+namespace Plumewatch.V1;
+
+/// <summary>How to reach a deployment or one of its services.</summary>
+/// <param name="url">
+/// Such as <c>https://host:5050</c>. Several, separated by commas, are replicas that take calls in turn.
+/// </param>
+public sealed class Connection(string url)
+{
+    private static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(20);
+
+    /// <summary>An API key or a JWT.</summary>
+    public string? Token { get; init; }
+
+    /// <summary>A PEM file of the authorities to trust in place of the system's.</summary>
+    public string? CaFile { get; init; }
+
+    /// <summary>A PEM file of the certificate to present under mutual TLS.</summary>
+    public string? CertificateFile { get; init; }
+
+    /// <summary>A PEM file of its private key, unless that is in the same file.</summary>
+    public string? KeyFile { get; init; }
+
+    /// <summary>Lets the token cross a network without TLS.</summary>
+    public bool Insecure { get; init; }
+
+    /// <summary>Takes every address that DNS gives for the host as a replica.</summary>
+    public bool ResolveReplicas { get; init; }
+
+    /// <exception cref="ArgumentException">The address or a file cannot be used.</exception>
+    public GrpcChannel Open()
+    {
+        Uri[] replicas = Array.ConvertAll(url.Split(',', StringSplitOptions.TrimEntries), Parse);
+        ChannelCredentials transport = replicas[0].Scheme == Uri.UriSchemeHttps
+            ? ChannelCredentials.SecureSsl
+            : ChannelCredentials.Insecure;
+        if (Array.Exists(replicas, replica => replica.Scheme != replicas[0].Scheme))
+            throw new ArgumentException("Replicas must all use http or all use https.");
+        if (Token is not null && transport == ChannelCredentials.Insecure && !Insecure
+            && !replicas.All(replica => replica.IsLoopback))
+            throw new ArgumentException($"The token would go to {url} unencrypted. Use https, or set PLUMEWATCH_INSECURE=true.");
+
+        var options = new GrpcChannelOptions
+        {
+            Credentials = Token is null ? transport : ChannelCredentials.Create(transport, Bearer(Token)),
+            UnsafeUseInsecureChannelCallCredentials = true,
+            MaxReceiveMessageSize = null,
+            MaxReconnectBackoff = TimeSpan.FromSeconds(1),
+            ServiceConfig = new() { MethodConfigs = { RetryUnavailable() } },
+            HttpHandler = Handler(),
+            DisposeHttpClient = true,
+        };
+        if (replicas is [var only] && !(ResolveReplicas && only is { HostNameType: UriHostNameType.Dns, IsLoopback: false }))
+            return GrpcChannel.ForAddress(only, options);
+
+        options.ServiceConfig.LoadBalancingConfigs.Add(new RoundRobinConfig());
+        options.ServiceProvider = new Resolvers(
+            new StaticResolverFactory(_ => replicas.Select(replica => new BalancerAddress(replica.Host, replica.Port))),
+            new DnsResolverFactory(refreshInterval: TimeSpan.FromSeconds(15)));
+        return GrpcChannel.ForAddress(
+            $"{(replicas.Length > 1 ? "static" : "dns")}:///{replicas[0].Host}:{replicas[0].Port}", options);
+    }
+
+    private static Uri Parse(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address is { Scheme: "http" or "https", PathAndQuery: "/" }
+            ? address
+            : throw new ArgumentException($"'{text}' is not an address like http://127.0.0.1:5050.");
+
+    private static CallCredentials Bearer(string token) => CallCredentials.FromInterceptor((_, headers) =>
+    {
+        headers.Add("authorization", "Bearer " + token);
+        return Task.CompletedTask;
+    });
+
+    // Every write is named by its content or by a request ID, so any call may be repeated.
+    private static MethodConfig RetryUnavailable() => new()
+    {
+        Names = { MethodName.Default },
+        RetryPolicy = new()
+        {
+            MaxAttempts = 5,
+            InitialBackoff = TimeSpan.FromMilliseconds(200),
+            MaxBackoff = TimeSpan.FromSeconds(2),
+            BackoffMultiplier = 2,
+            RetryableStatusCodes = { StatusCode.Unavailable },
+        },
+    };
+
+    private SocketsHttpHandler Handler() => new()
+    {
+        EnableMultipleHttp2Connections = true,
+        InitialHttp2StreamWindowSize = 8 << 20,
+        // A machine that loses power closes no socket.
+        KeepAlivePingDelay = PingInterval,
+        KeepAlivePingTimeout = PingInterval,
+        SslOptions = new SslClientAuthenticationOptions
+        {
+            CertificateChainPolicy = CaFile is null ? null : PemFiles.Trusting(CaFile),
+            ClientCertificateContext = CertificateFile is null ? null : PemFiles.Identity(CertificateFile, KeyFile),
+        },
+    };
+
+    private sealed class Resolvers(params ResolverFactory[] factories) : IServiceProvider
+    {
+        public object? GetService(Type serviceType) => serviceType == typeof(IEnumerable<ResolverFactory>) ? factories : null;
+    }
+}

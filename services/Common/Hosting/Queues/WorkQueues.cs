@@ -1,0 +1,16 @@
+using Plumewatch.Hosting.Server;
+
+namespace Plumewatch.Hosting.Queues;
+
+/// <summary>The two queues: in Redis when there is one, else in this process.</summary>
+public sealed class WorkQueues(Settings settings, ServerSettings server, RedisConnection redis)
+{
+    /// <summary>Keys are <c>scenarioSets/{id}#{shard}</c>.</summary>
+    public IWorkQueue Shards { get; } = Open("shards", settings, server, redis);
+
+    /// <summary>Keys are <c>jobs/{id}</c>.</summary>
+    public IWorkQueue Jobs { get; } = Open("jobs", settings, server, redis);
+
+    private static IWorkQueue Open(string name, Settings settings, ServerSettings server, RedisConnection redis) =>
+        settings.Redis is null ? new MemoryWorkQueue(server.ReclaimAfter) : new RedisWorkQueue(redis, name, server.ReclaimAfter);
+}

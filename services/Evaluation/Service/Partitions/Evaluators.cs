@@ -1,0 +1,49 @@
+using Plumewatch.Domain.Detections;
+using Plumewatch.Evaluation.Engine;
+using Plumewatch.Hosting;
+
+namespace Plumewatch.Evaluation.Partitions;
+
+/// <summary>Makes the evaluators of one call, on this process's data or on the partitions', and closes their streams.</summary>
+internal sealed class Evaluators(Settings settings, PeerChannels? peers, CancellationToken cancellation) : IDisposable
+{
+    private readonly List<RemoteSums> _remote = [];
+
+    public Evaluator Open(OpenSet set, V1.Measure? measure) =>
+        Open(set, new V1.OpenQuestion { ScenarioSet = set.Set.Name, Measure = measure });
+
+    /// <summary>With the measure's sensors and scenarios, under one objective and no credit.</summary>
+    public Evaluator OpenPlain(OpenSet set, V1.Measure? measure, Objective objective)
+    {
+        V1.Measure plain = measure?.Clone() ?? new();
+        plain.ClearCredit();
+        plain.Terms.Clear();
+        plain.Terms.Add(new V1.ObjectiveTerm { Objective = (V1.Objective)objective });
+        return Open(set, plain);
+    }
+
+    public Evaluator Open(OpenSet set, V1.OpenQuestion open)
+    {
+        (Penalties penalties, SensorCatalog catalog) = (set.PenaltiesOf(open), set.CatalogOf(open.Measure));
+        int blocks = set.Set.BlockCount, count = Math.Min(settings.PartitionUrls.Count, blocks);
+        // Only a table that gives misses no harm has shares that do not add exactly.
+        if (peers is null || count == 0 || set.Set.DetectedOnly)
+            return new Evaluator(penalties, catalog, set.Sums(penalties, catalog, 0..blocks, cancellation));
+
+        int Start(int partition) => (int)((long)partition * blocks / count);
+        RemoteSums[] partitions =
+        [
+            .. settings.PartitionUrls.Take(count).Select((url, i) =>
+                new RemoteSums(new(peers.Service(url)), open, Start(i)..Start(i + 1), cancellation)),
+        ];
+        _remote.AddRange(partitions);
+        return new Evaluator(penalties, catalog, new CombinedSums(partitions));
+    }
+
+    /// <summary>Closes the evaluators made so far. More can be made.</summary>
+    public void Dispose()
+    {
+        _remote.ForEach(sums => sums.Dispose());
+        _remote.Clear();
+    }
+}

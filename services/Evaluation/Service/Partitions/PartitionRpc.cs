@@ -1,0 +1,62 @@
+using Grpc.Core;
+using Plumewatch.Domain;
+using Plumewatch.Evaluation.Caching;
+using Plumewatch.Evaluation.Engine;
+using Plumewatch.Hosting;
+using Plumewatch.V1;
+using Question = Plumewatch.V1.QueryRequest.QuestionOneofCase;
+
+namespace Plumewatch.Evaluation.Partitions;
+
+/// <summary>
+/// The caller names the blocks, so no replica is configured as any partition. The caller has checked the questions.
+/// </summary>
+public sealed class PartitionRpc(SetCache sets) : PartitionService.PartitionServiceBase
+{
+    public override async Task Sum(
+        IAsyncStreamReader<SumRequest> requestStream, IServerStreamWriter<SumResponse> responseStream, ServerCallContext context)
+    {
+        IBlockSums? sums = null;
+        await foreach (SumRequest request in requestStream.ReadAllAsync(context.CancellationToken))
+        {
+            if (request.Query?.Open is { } open)
+            {
+                OpenSet set = await sets.OpenAsync(open.ScenarioSet, context.CancellationToken);
+                int end = request.BlockEnd.InRange(1, set.Set.BlockCount, "block_end");
+                Range blocks = request.FirstBlock.InRange(0, end - 1, "first_block")..end;
+                sums = set.Sums(set.PenaltiesOf(open), set.CatalogOf(open.Measure), blocks, context.CancellationToken);
+            }
+            SumResponse answer =
+                Answer(sums ?? throw new InputException("The first question must be `open`.", "query.open"), request);
+            await responseStream.WriteAsync(answer, context.CancellationToken);
+        }
+    }
+
+    private static SumResponse Answer(IBlockSums sums, SumRequest request) => request.Scores is { } scores
+        ? new() { Sums = { sums.ScoresByBlock([.. scores.Sensors]).SelectMany(Numbers) } }
+        : Answer(sums, request.Query ?? new());
+
+    private static double[] Numbers(BlockScore block) => [block.Value, block.Detected, block.DetectedHarm];
+
+    private static SumResponse Answer(IBlockSums sums, QueryRequest query) => query.QuestionCase switch
+    {
+        Question.Open => new(),
+        Question.Value => new() { Sums = { sums.Value([.. query.Value.Sensors]) } },
+        Question.SourcePenalties => new() { Sums = { sums.ValuesByBlock([.. query.SourcePenalties.Sensors]) } },
+        Question.Distribution => new() { Penalties = { sums.ExpectedByLane([.. query.Distribution.Sensors]) } },
+        Question.Gains => new() { Sums = { sums.Gains([.. query.Gains.Sensors], query.Gains.Candidates) } },
+        Question.Curves => new()
+        {
+            Sums = { sums.Steps([.. query.Curves.Placements.Select(one => one.Sensors.ToArray())]).SelectMany(steps => steps) },
+        },
+        Question.Cuts => new()
+        {
+            Cuts =
+            {
+                sums.Cuts(query.Cuts.Sensors, query.Cuts.Fractions, query.Cuts.GroupCount, query.Cuts.Candidates)
+                    .Select(Conversation.ToMessage),
+            },
+        },
+        _ => throw new InputException("The message holds no question that this service knows.", "query"),
+    };
+}
