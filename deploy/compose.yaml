@@ -1,0 +1,47 @@
+# One machine. Run make-secrets once, then: docker compose up --build --scale simulation=4
+x-service: &service
+  image: plumewatch:0.1.0
+  env_file: [kubernetes/plumewatch.env, kubernetes/secrets/services.env, kubernetes/secrets/redis.env]
+  volumes:
+    - &tls ./kubernetes/secrets/tls:/etc/plumewatch/tls:ro
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  restart: unless-stopped
+  stop_grace_period: 30s
+
+services:
+  gateway:
+    <<: *service
+    build: { context: .., dockerfile: deploy/Dockerfile }
+    command: [plumewatch.dll, gateway]
+    env_file: [kubernetes/plumewatch.env, kubernetes/secrets/gateway.env]
+    environment: { PLUMEWATCH_TLS_MUTUAL: "false" }
+    ports: ["127.0.0.1:5050:5050"]
+  store:
+    <<: *service
+    command: [Plumewatch.ScenarioStore.dll]
+    volumes: [*tls, "store:/var/lib/plumewatch"]
+  simulation:
+    <<: *service
+    command: [Plumewatch.Simulation.dll]
+  evaluation:
+    <<: *service
+    command: [Plumewatch.Evaluation.dll]
+  optimizer:
+    <<: *service
+    command: [Plumewatch.Optimizer.dll]
+  monitoring:
+    <<: *service
+    command: [Plumewatch.Monitoring.dll]
+  redis:
+    <<: *service
+    image: redis:7.2
+    user: "999"
+    env_file: [kubernetes/secrets/redis.env]
+    volumes: [*tls, "./kubernetes/redis.conf:/etc/redis/redis.conf:ro"]
+    command: [sh, -c, 'exec redis-server /etc/redis/redis.conf --requirepass "$$PLUMEWATCH_REDIS_PASSWORD"']
+
+volumes:
+  store:
