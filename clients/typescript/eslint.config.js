@@ -1,6 +1,6 @@
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
-export default defineConfig({ ignores: ["dist", "src/gen", "eslint.config.js"] }, typescript.configs.recommendedTypeChecked, {
+export default defineConfig({ ignores: ["dist", "src/gen", "installed", "eslint.config.js"] }, typescript.configs.recommendedTypeChecked, {
   languageOptions: { parserOptions: { projectService: true } },
 });
