@@ -11,7 +11,8 @@ internal sealed class TestServer : IAsyncDisposable
     private readonly WebApplication _app;
 
     private TestServer(Workspace workspace, WebApplication app) =>
-        (Workspace, _app, Url, Http) = (workspace, app, app.Urls.First(), new HttpClient { BaseAddress = new Uri(app.Urls.First()) });
+        (Workspace, _app, Url, Http) =
+            (workspace, app, app.Urls.First(), new HttpClient { BaseAddress = new Uri(app.Urls.First()) });
 
     public Workspace Workspace { get; }
 
@@ -44,7 +45,8 @@ internal sealed class TestServer : IAsyncDisposable
 
     /// <returns><c>networks/{id}</c>.</returns>
     public async Task<string> UploadAsync(string path) => (string)(await PostAsync(
-        $"/v1/networks?displayName={Uri.EscapeDataString(Path.GetFileName(path))}", new ByteArrayContent(File.ReadAllBytes(path))))[0]["name"]!;
+        $"/v1/networks?displayName={Uri.EscapeDataString(Path.GetFileName(path))}",
+        new ByteArrayContent(File.ReadAllBytes(path))))[0]["name"]!;
 
     public async ValueTask DisposeAsync()
     {

@@ -50,7 +50,9 @@ internal sealed class LocalCluster : IAsyncDisposable
         foreach ((ServiceDefinition service, int number, int port) in replicas)
         {
             var variables = settings.Append(new("LISTEN", UrlOf(port))).Select(setting =>
-                KeyValuePair.Create(Settings.Prefix + setting.Key, setting.Value));
+                KeyValuePair.Create(Settings.Prefix + setting.Key, setting.Value))
+                // These processes share their cores, so an idle thread that spins takes one from a busy neighbour.
+                .Append(new("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0"));
             _services.Add(
                 new Member($"{service.Address.Name}-{number}", port, Member.Dotnet([service.Executable], variables), log));
         }
