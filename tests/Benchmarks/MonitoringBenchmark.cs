@@ -9,12 +9,12 @@ using Plumewatch.Cli.Scada;
 using Plumewatch.Cli.Serving;
 using Plumewatch.Monitoring.Mqtt;
 using Plumewatch.V1;
-using Client = Plumewatch.V1.MonitoringService.MonitoringServiceClient;
+using MonitoringClient = Plumewatch.V1.MonitoringService.MonitoringServiceClient;
 
 namespace Plumewatch.Benchmarks;
 
 /// <summary>The time from an alarm to its ranking, and the readings held, through a server on loopback in this process.</summary>
-internal sealed class MonitoringBenchmark(Client client, Deployment deployment)
+internal sealed class MonitoringBenchmark(MonitoringClient client, Deployment deployment)
 {
     private const int ReadingsPerSecond = 10_000, HeldSeconds = 10;
 
