@@ -57,3 +57,6 @@ export function outcomeOf(plan: Plan): { value: number; without: number; bound: 
   const scored = plan.placement ?? plan.score;
   return { value: scored.objectiveValue, without: scored.noSensorValue, bound: (plan.placement ?? plan.bound)?.lowerBound };
 }
+
+/** Whether only some nodes could take a sensor. A placement does not record that; its command does. */
+export const isShortlisted = (study: Study) => / --(candidates|locations) /.test(study.command ?? "");

@@ -7,7 +7,8 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
-const tool = fileURLToPath(new URL("../../../artifacts/bin/Plumewatch.Cli/release/plumewatch.dll", import.meta.url));
+const built = fileURLToPath(new URL("../../../artifacts/bin/Plumewatch.Cli/release/plumewatch", import.meta.url));
+const tool = `${process.env.PLUMEWATCH ?? built}.dll`;
 
 export const hostileId = "</script><script>alert(1)//";
 

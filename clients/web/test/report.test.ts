@@ -123,10 +123,13 @@ void test("the report of an impact table has no map, and shows the robust result
     "scenarios.csv",
     "--sensors",
     "1",
+    "--candidates",
+    "S1,S2",
     "--weight-uncertainty",
     "0.5",
   );
   assert.match(text, /If the odds are wrong[^]*These sensors\s+4\s+5/);
+  assert.match(text, /within the limits that were set[^]*Only the candidates named/);
   assert.equal(await page.locator("canvas").count(), 0);
   await audit();
 });

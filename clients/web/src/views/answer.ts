@@ -1,6 +1,6 @@
 import { type Child, h } from "#dom";
 import { counted, measureUnits, percent, span, type Units, unitsOf } from "#format";
-import { outcomeOf, type Plan, sensorIds, statisticOf, type Study } from "#study";
+import { isShortlisted, outcomeOf, type Plan, sensorIds, statisticOf, type Study } from "#study";
 import { harms } from "#views/sensors";
 
 // More names than this would bury the sentence, so they get a line of their own.
@@ -28,7 +28,7 @@ export function answer(study: Study, plan: Plan): Child {
   const when = statisticOf(plan) ?? "on average";
   const [before, after] = effects[units.quantity] ?? [`the ${quantity} is `, ""];
   const cut = without > 0 ? 1 - value / without : 0;
-  const [nearness, proof] = quality(plan, units);
+  const [nearness, proof] = quality(study, plan, units);
   const detected = plan.score.detectionLikelihood > 0 ? plan.score.detectedOnly : undefined;
   const verb = (plural: string) => (ids.length === 1 ? `${plural}s` : plural);
   const warningCount = study.set.warnings.length + (plan.placement?.warnings.length ?? 0);
@@ -90,12 +90,12 @@ function partsOfMix({ measure, score }: Plan): string | undefined {
 const tile = (term: string, figure: string, note: string) =>
   h("div", {}, h("dt", {}, term), h("dd", { class: "figure" }, figure), h("dd", {}, note));
 
-function quality(plan: Plan, units: Units): [Child, string] {
+function quality(study: Study, plan: Plan, units: Units): [Child, string] {
   const { value, without, bound } = outcomeOf(plan);
   if (bound === undefined) return [undefined, ""];
   const { constraints: rules, workOrder } = plan.placement ?? {};
   const lists = rules ? [rules.fixedIds, rules.forbiddenIds, rules.groups, rules.caps] : [];
-  const limited = workOrder || rules?.budget !== undefined || lists.some((list) => list.length > 0);
+  const limited = isShortlisted(study) || workOrder || rules?.budget !== undefined || lists.some((list) => list.length > 0);
   const within = limited ? " within the limits that were set" : "";
   const term = "Share of the best possible";
   if (value - bound <= 1e-4 * value) {

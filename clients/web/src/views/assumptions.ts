@@ -1,7 +1,7 @@
 import { type Child, type Fact, facts, h, section } from "#dom";
 import { clock, counted, listed, measureUnits, number, objectiveOf, percent, seconds, span, unitsOf } from "#format";
 import type { Placement, ScenarioSet, ScenarioSpec } from "#messages";
-import { type Plan, sensorIds, statisticOf, type Study } from "#study";
+import { isShortlisted, type Plan, sensorIds, statisticOf, type Study } from "#study";
 
 const word = (constant: string, prefix: string) => constant.slice(prefix.length).toLowerCase().replaceAll("_", " ");
 const lasting = (duration: string) => span(seconds(duration));
@@ -31,6 +31,7 @@ export function assumptions(study: Study, plan: Plan): Child {
         ? [...scenarioFacts(set, set.spec), ...harmFacts(set.spec)]
         : [["Scenarios", `${number(set.scenarioCount)}, with their impacts as the table gives them.`] satisfies Fact]),
       ...measureFacts(study, plan),
+      isShortlisted(study) && ["Sites", "Only the candidates named in the command below can take a sensor."],
       ...(plan.placement ? searchFacts(set, plan.placement) : []),
     ]),
   );
