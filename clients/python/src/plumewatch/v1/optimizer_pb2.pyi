@@ -525,3 +525,48 @@ class Baseline(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["kind",b"kind","sensor_ids",b"sensor_ids","values",b"values"]) -> None: ...
 global___Baseline = Baseline
+
+class PlaceOnFlowPatternsRequest(google.protobuf.message.Message):
+    """The request of PlaceOnFlowPatterns."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NETWORK_FIELD_NUMBER: builtins.int
+    SPEC_FIELD_NUMBER: builtins.int
+    OBJECTIVE_FIELD_NUMBER: builtins.int
+    FLOW_PATTERN_COUNT_FIELD_NUMBER: builtins.int
+    SEARCH_FIELD_NUMBER: builtins.int
+    POPULATION_UNCERTAINTY_FIELD_NUMBER: builtins.int
+    network: typing.Text
+    """`networks/{id}`."""
+
+    @property
+    def spec(self) -> plumewatch.v1.scenarios_pb2.ScenarioSpec:
+        """Supplies the sources, their weights and the population."""
+        pass
+    objective: plumewatch.v1.placements_pb2.FlowPatternObjective.ValueType
+    """What to minimise."""
+
+    flow_pattern_count: builtins.int
+    """The flows in the middle of this many equal parts of the first day. Default 4, at most 96."""
+
+    @property
+    def search(self) -> global___PlaceSensorsRequest:
+        """Supplies the number of sensors, candidates, constraints other than caps, weight uncertainty, method (greedy or
+        exact), time limit, gap tolerance and seed.
+        """
+        pass
+    @property
+    def population_uncertainty(self) -> plumewatch.v1.placements_pb2.WeightUncertainty:
+        """The people at each node lie in an interval, in people, and their total is known."""
+        pass
+    def __init__(self,
+        *,
+        network: typing.Text = ...,
+        spec: typing.Optional[plumewatch.v1.scenarios_pb2.ScenarioSpec] = ...,
+        objective: plumewatch.v1.placements_pb2.FlowPatternObjective.ValueType = ...,
+        flow_pattern_count: builtins.int = ...,
+        search: typing.Optional[global___PlaceSensorsRequest] = ...,
+        population_uncertainty: typing.Optional[plumewatch.v1.placements_pb2.WeightUncertainty] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["population_uncertainty",b"population_uncertainty","search",b"search","spec",b"spec"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["flow_pattern_count",b"flow_pattern_count","network",b"network","objective",b"objective","population_uncertainty",b"population_uncertainty","search",b"search","spec",b"spec"]) -> None: ...
+global___PlaceOnFlowPatternsRequest = PlaceOnFlowPatternsRequest

@@ -20,6 +20,11 @@ class OptimizerServiceStub(object):
                 request_serializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsRequest.SerializeToString,
                 response_deserializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsResponse.FromString,
                 )
+        self.PlaceOnFlowPatterns = channel.unary_stream(
+                '/plumewatch.v1.OptimizerService/PlaceOnFlowPatterns',
+                request_serializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceOnFlowPatternsRequest.SerializeToString,
+                response_deserializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsResponse.FromString,
+                )
         self.BoundPlacement = channel.unary_unary(
                 '/plumewatch.v1.OptimizerService/BoundPlacement',
                 request_serializer=plumewatch_dot_v1_dot_optimizer__pb2.BoundPlacementRequest.SerializeToString,
@@ -49,6 +54,14 @@ class OptimizerServiceServicer(object):
     def PlaceSensors(self, request, context):
         """Streams the search's progress, then the placement, which it also stores.
         A search that is cancelled stores the best placement that it had.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PlaceOnFlowPatterns(self, request, context):
+        """Carr's robust placement, on a few steady flow patterns in place of simulated scenarios. Streams and stores as
+        PlaceSensors does. Its objective_value is an upper bound on the worst case, and equals it unless both sides are uncertain.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -88,6 +101,11 @@ def add_OptimizerServiceServicer_to_server(servicer, server):
             'PlaceSensors': grpc.unary_stream_rpc_method_handler(
                     servicer.PlaceSensors,
                     request_deserializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsRequest.FromString,
+                    response_serializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsResponse.SerializeToString,
+            ),
+            'PlaceOnFlowPatterns': grpc.unary_stream_rpc_method_handler(
+                    servicer.PlaceOnFlowPatterns,
+                    request_deserializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceOnFlowPatternsRequest.FromString,
                     response_serializer=plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsResponse.SerializeToString,
             ),
             'BoundPlacement': grpc.unary_unary_rpc_method_handler(
@@ -134,6 +152,23 @@ class OptimizerService(object):
             metadata=None):
         return grpc.experimental.unary_stream(request, target, '/plumewatch.v1.OptimizerService/PlaceSensors',
             plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsRequest.SerializeToString,
+            plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def PlaceOnFlowPatterns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/plumewatch.v1.OptimizerService/PlaceOnFlowPatterns',
+            plumewatch_dot_v1_dot_optimizer__pb2.PlaceOnFlowPatternsRequest.SerializeToString,
             plumewatch_dot_v1_dot_optimizer__pb2.PlaceSensorsResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)

@@ -17,6 +17,13 @@ class OptimizerServiceStub:
     A search that is cancelled stores the best placement that it had.
     """
 
+    PlaceOnFlowPatterns: grpc.UnaryStreamMultiCallable[
+        plumewatch.v1.optimizer_pb2.PlaceOnFlowPatternsRequest,
+        plumewatch.v1.optimizer_pb2.PlaceSensorsResponse]
+    """Carr's robust placement, on a few steady flow patterns in place of simulated scenarios. Streams and stores as
+    PlaceSensors does. Its objective_value is an upper bound on the worst case, and equals it unless both sides are uncertain.
+    """
+
     BoundPlacement: grpc.UnaryUnaryMultiCallable[
         plumewatch.v1.optimizer_pb2.BoundPlacementRequest,
         plumewatch.v1.optimizer_pb2.BoundPlacementResponse]
@@ -47,6 +54,16 @@ class OptimizerServiceServicer(metaclass=abc.ABCMeta):
     ) -> typing.Iterator[plumewatch.v1.optimizer_pb2.PlaceSensorsResponse]:
         """Streams the search's progress, then the placement, which it also stores.
         A search that is cancelled stores the best placement that it had.
+        """
+        pass
+
+    @abc.abstractmethod
+    def PlaceOnFlowPatterns(self,
+        request: plumewatch.v1.optimizer_pb2.PlaceOnFlowPatternsRequest,
+        context: grpc.ServicerContext,
+    ) -> typing.Iterator[plumewatch.v1.optimizer_pb2.PlaceSensorsResponse]:
+        """Carr's robust placement, on a few steady flow patterns in place of simulated scenarios. Streams and stores as
+        PlaceSensors does. Its objective_value is an upper bound on the worst case, and equals it unless both sides are uncertain.
         """
         pass
 

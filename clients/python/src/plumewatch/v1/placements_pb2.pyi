@@ -160,6 +160,36 @@ KEEP_STRATEGY_ANNEALING: KeepStrategy.ValueType  # 3
 global___KeepStrategy = KeepStrategy
 
 
+class _FlowPatternObjective:
+    ValueType = typing.NewType('ValueType', builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+class _FlowPatternObjectiveEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_FlowPatternObjective.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    FLOW_PATTERN_OBJECTIVE_UNSPECIFIED: _FlowPatternObjective.ValueType  # 0
+    """Read as POPULATION_EXPOSED."""
+
+    FLOW_PATTERN_OBJECTIVE_NODES_CONTAMINATED: _FlowPatternObjective.ValueType  # 1
+    """The expected number of nodes contaminated (NC)."""
+
+    FLOW_PATTERN_OBJECTIVE_POPULATION_EXPOSED: _FlowPatternObjective.ValueType  # 2
+    """The expected number of people at those nodes (PE)."""
+
+class FlowPatternObjective(_FlowPatternObjective, metaclass=_FlowPatternObjectiveEnumTypeWrapper):
+    """What is minimised on flow patterns."""
+    pass
+
+FLOW_PATTERN_OBJECTIVE_UNSPECIFIED: FlowPatternObjective.ValueType  # 0
+"""Read as POPULATION_EXPOSED."""
+
+FLOW_PATTERN_OBJECTIVE_NODES_CONTAMINATED: FlowPatternObjective.ValueType  # 1
+"""The expected number of nodes contaminated (NC)."""
+
+FLOW_PATTERN_OBJECTIVE_POPULATION_EXPOSED: FlowPatternObjective.ValueType  # 2
+"""The expected number of people at those nodes (PE)."""
+
+global___FlowPatternObjective = FlowPatternObjective
+
+
 class Measure(google.protobuf.message.Message):
     """The penalty of a scenario under a placement. The empty message is population, or an imported table's impact."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -542,6 +572,7 @@ class Robustness(google.protobuf.message.Message):
     NOMINAL_OPTIMUM_VALUE_FIELD_NUMBER: builtins.int
     NOMINAL_OPTIMUM_WORST_CASE_VALUE_FIELD_NUMBER: builtins.int
     NOMINAL_OPTIMUM_IDS_FIELD_NUMBER: builtins.int
+    PERMANENT_FIELD_NUMBER: builtins.int
     nominal_value: builtins.float
     """The mean under the given weights, in the measure's unit."""
 
@@ -562,6 +593,9 @@ class Robustness(google.protobuf.message.Message):
     def nominal_optimum_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """That placement's nodes."""
         pass
+    permanent: builtins.bool
+    """Each weight multiplies an outcome of 0 or 1, so the best placement for the given weights is also the most robust."""
+
     def __init__(self,
         *,
         nominal_value: builtins.float = ...,
@@ -570,8 +604,9 @@ class Robustness(google.protobuf.message.Message):
         nominal_optimum_value: builtins.float = ...,
         nominal_optimum_worst_case_value: builtins.float = ...,
         nominal_optimum_ids: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        permanent: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["nominal_optimum_ids",b"nominal_optimum_ids","nominal_optimum_value",b"nominal_optimum_value","nominal_optimum_worst_case_value",b"nominal_optimum_worst_case_value","nominal_value",b"nominal_value","worst_case_value",b"worst_case_value","worst_weights",b"worst_weights"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["nominal_optimum_ids",b"nominal_optimum_ids","nominal_optimum_value",b"nominal_optimum_value","nominal_optimum_worst_case_value",b"nominal_optimum_worst_case_value","nominal_value",b"nominal_value","permanent",b"permanent","worst_case_value",b"worst_case_value","worst_weights",b"worst_weights"]) -> None: ...
 global___Robustness = Robustness
 
 class SourceWeight(google.protobuf.message.Message):
@@ -602,6 +637,71 @@ class SourceWeight(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["id",b"id","nominal_probability",b"nominal_probability","penalty",b"penalty","worst_probability",b"worst_probability"]) -> None: ...
 global___SourceWeight = SourceWeight
+
+class FlowPatternResult(google.protobuf.message.Message):
+    """What a placement on flow patterns adds to its robustness."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class WorstPopulationEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        value: builtins.float
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: builtins.float = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    NETWORK_FIELD_NUMBER: builtins.int
+    OBJECTIVE_FIELD_NUMBER: builtins.int
+    FLOW_PATTERN_COUNT_FIELD_NUMBER: builtins.int
+    WORST_POPULATION_FIELD_NUMBER: builtins.int
+    ASCENT_VALUE_FIELD_NUMBER: builtins.int
+    EXACT_VALUE_FIELD_NUMBER: builtins.int
+    MCCORMICK_BOUND_FIELD_NUMBER: builtins.int
+    network: typing.Text
+    """`networks/{id}`."""
+
+    objective: global___FlowPatternObjective.ValueType
+    """What was minimised."""
+
+    flow_pattern_count: builtins.int
+    """The number of flow patterns."""
+
+    @property
+    def worst_population(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, builtins.float]:
+        """With uncertain populations: the people at each node in the worst case, by ID."""
+        pass
+    ascent_value: builtins.float
+    """With both sides uncertain: the worst case that alternating ascent finds, in people."""
+
+    exact_value: builtins.float
+    """With both sides uncertain: the true worst case, when it was proven, in people."""
+
+    mccormick_bound: builtins.float
+    """With both sides uncertain: McCormick's upper bound on the worst case, in people."""
+
+    def __init__(self,
+        *,
+        network: typing.Text = ...,
+        objective: global___FlowPatternObjective.ValueType = ...,
+        flow_pattern_count: builtins.int = ...,
+        worst_population: typing.Optional[typing.Mapping[typing.Text, builtins.float]] = ...,
+        ascent_value: typing.Optional[builtins.float] = ...,
+        exact_value: typing.Optional[builtins.float] = ...,
+        mccormick_bound: typing.Optional[builtins.float] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_ascent_value",b"_ascent_value","_exact_value",b"_exact_value","_mccormick_bound",b"_mccormick_bound","ascent_value",b"ascent_value","exact_value",b"exact_value","mccormick_bound",b"mccormick_bound"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_ascent_value",b"_ascent_value","_exact_value",b"_exact_value","_mccormick_bound",b"_mccormick_bound","ascent_value",b"ascent_value","exact_value",b"exact_value","flow_pattern_count",b"flow_pattern_count","mccormick_bound",b"mccormick_bound","network",b"network","objective",b"objective","worst_population",b"worst_population"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_ascent_value",b"_ascent_value"]) -> typing.Optional[typing_extensions.Literal["ascent_value"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_exact_value",b"_exact_value"]) -> typing.Optional[typing_extensions.Literal["exact_value"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_mccormick_bound",b"_mccormick_bound"]) -> typing.Optional[typing_extensions.Literal["mccormick_bound"]]: ...
+global___FlowPatternResult = FlowPatternResult
 
 class WorkOrder(google.protobuf.message.Message):
     """The work that turns the existing sensors into a placement."""
@@ -726,6 +826,7 @@ class Placement(google.protobuf.message.Message):
     COVERED_FRACTION_FIELD_NUMBER: builtins.int
     ROBUSTNESS_FIELD_NUMBER: builtins.int
     WORK_ORDER_FIELD_NUMBER: builtins.int
+    FLOW_PATTERN_RESULT_FIELD_NUMBER: builtins.int
     name: typing.Text
     """`placements/{id}`. The ID is a hash of the content."""
 
@@ -803,6 +904,10 @@ class Placement(google.protobuf.message.Message):
     def work_order(self) -> global___WorkOrder:
         """With existing sensors."""
         pass
+    @property
+    def flow_pattern_result(self) -> global___FlowPatternResult:
+        """For a placement on flow patterns, which has no scenario set. Its unit is then nodes or people."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -828,9 +933,10 @@ class Placement(google.protobuf.message.Message):
         covered_fraction: typing.Optional[builtins.float] = ...,
         robustness: typing.Optional[global___Robustness] = ...,
         work_order: typing.Optional[global___WorkOrder] = ...,
+        flow_pattern_result: typing.Optional[global___FlowPatternResult] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_covered_fraction",b"_covered_fraction","_min_sensor_count",b"_min_sensor_count","_offline_bound",b"_offline_bound","_online_bound",b"_online_bound","constraints",b"constraints","covered_fraction",b"covered_fraction","create_time",b"create_time","measure",b"measure","min_sensor_count",b"min_sensor_count","offline_bound",b"offline_bound","online_bound",b"online_bound","robustness",b"robustness","work_order",b"work_order"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_covered_fraction",b"_covered_fraction","_min_sensor_count",b"_min_sensor_count","_offline_bound",b"_offline_bound","_online_bound",b"_online_bound","cap_values",b"cap_values","constraints",b"constraints","cost",b"cost","covered_fraction",b"covered_fraction","create_time",b"create_time","gap",b"gap","lower_bound",b"lower_bound","measure",b"measure","method",b"method","min_sensor_count",b"min_sensor_count","name",b"name","no_sensor_value",b"no_sensor_value","objective_value",b"objective_value","offline_bound",b"offline_bound","online_bound",b"online_bound","robustness",b"robustness","scenario_set",b"scenario_set","statistic",b"statistic","steps",b"steps","stop_reason",b"stop_reason","tail",b"tail","warnings",b"warnings","work_order",b"work_order"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_covered_fraction",b"_covered_fraction","_min_sensor_count",b"_min_sensor_count","_offline_bound",b"_offline_bound","_online_bound",b"_online_bound","constraints",b"constraints","covered_fraction",b"covered_fraction","create_time",b"create_time","flow_pattern_result",b"flow_pattern_result","measure",b"measure","min_sensor_count",b"min_sensor_count","offline_bound",b"offline_bound","online_bound",b"online_bound","robustness",b"robustness","work_order",b"work_order"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_covered_fraction",b"_covered_fraction","_min_sensor_count",b"_min_sensor_count","_offline_bound",b"_offline_bound","_online_bound",b"_online_bound","cap_values",b"cap_values","constraints",b"constraints","cost",b"cost","covered_fraction",b"covered_fraction","create_time",b"create_time","flow_pattern_result",b"flow_pattern_result","gap",b"gap","lower_bound",b"lower_bound","measure",b"measure","method",b"method","min_sensor_count",b"min_sensor_count","name",b"name","no_sensor_value",b"no_sensor_value","objective_value",b"objective_value","offline_bound",b"offline_bound","online_bound",b"online_bound","robustness",b"robustness","scenario_set",b"scenario_set","statistic",b"statistic","steps",b"steps","stop_reason",b"stop_reason","tail",b"tail","warnings",b"warnings","work_order",b"work_order"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_covered_fraction",b"_covered_fraction"]) -> typing.Optional[typing_extensions.Literal["covered_fraction"]]: ...
     @typing.overload

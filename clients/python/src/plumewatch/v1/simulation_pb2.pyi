@@ -270,20 +270,25 @@ class DescribeNetworkRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     NETWORK_FIELD_NUMBER: builtins.int
     SPEC_FIELD_NUMBER: builtins.int
+    FLOW_PATTERN_COUNT_FIELD_NUMBER: builtins.int
     network: typing.Text
     """`networks/{id}`."""
 
     @property
     def spec(self) -> plumewatch.v1.scenarios_pb2.ScenarioSpec:
-        """Supplies the horizon and the population."""
+        """Supplies the horizon, the sources, their weights and the population."""
         pass
+    flow_pattern_count: builtins.int
+    """Also give the flows in the middle of this many equal parts of the first day. At most 96."""
+
     def __init__(self,
         *,
         network: typing.Text = ...,
         spec: typing.Optional[plumewatch.v1.scenarios_pb2.ScenarioSpec] = ...,
+        flow_pattern_count: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["spec",b"spec"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["network",b"network","spec",b"spec"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["flow_pattern_count",b"flow_pattern_count","network",b"network","spec",b"spec"]) -> None: ...
 global___DescribeNetworkRequest = DescribeNetworkRequest
 
 class NetworkDescription(google.protobuf.message.Message):
@@ -293,6 +298,7 @@ class NetworkDescription(google.protobuf.message.Message):
     NODES_FIELD_NUMBER: builtins.int
     LINKS_FIELD_NUMBER: builtins.int
     START_CLOCK_TIME_FIELD_NUMBER: builtins.int
+    WARNINGS_FIELD_NUMBER: builtins.int
     @property
     def summary(self) -> global___NetworkSummary:
         """The counts and units."""
@@ -309,15 +315,20 @@ class NetworkDescription(google.protobuf.message.Message):
     def start_clock_time(self) -> google.protobuf.duration_pb2.Duration:
         """The time of day at which the model starts, from midnight."""
         pass
+    @property
+    def warnings(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[plumewatch.v1.scenarios_pb2.Notice]:
+        """Warnings from reading and solving the model."""
+        pass
     def __init__(self,
         *,
         summary: typing.Optional[global___NetworkSummary] = ...,
         nodes: typing.Optional[typing.Iterable[global___NetworkNode]] = ...,
         links: typing.Optional[typing.Iterable[global___NetworkLink]] = ...,
         start_clock_time: typing.Optional[google.protobuf.duration_pb2.Duration] = ...,
+        warnings: typing.Optional[typing.Iterable[plumewatch.v1.scenarios_pb2.Notice]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["start_clock_time",b"start_clock_time","summary",b"summary"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["links",b"links","nodes",b"nodes","start_clock_time",b"start_clock_time","summary",b"summary"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["links",b"links","nodes",b"nodes","start_clock_time",b"start_clock_time","summary",b"summary","warnings",b"warnings"]) -> None: ...
 global___NetworkDescription = NetworkDescription
 
 class MapPoint(google.protobuf.message.Message):
@@ -346,6 +357,7 @@ class NetworkNode(google.protobuf.message.Message):
     KIND_FIELD_NUMBER: builtins.int
     POSITION_FIELD_NUMBER: builtins.int
     POPULATION_FIELD_NUMBER: builtins.int
+    SOURCE_WEIGHT_FIELD_NUMBER: builtins.int
     id: typing.Text
     """Its ID."""
 
@@ -359,15 +371,19 @@ class NetworkNode(google.protobuf.message.Message):
     population: builtins.float
     """The people who drink there."""
 
+    source_weight: builtins.float
+    """Its relative likelihood as a source, without unit; 0 when it is not one."""
+
     def __init__(self,
         *,
         id: typing.Text = ...,
         kind: global___NodeKind.ValueType = ...,
         position: typing.Optional[global___MapPoint] = ...,
         population: builtins.float = ...,
+        source_weight: builtins.float = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["position",b"position"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["id",b"id","kind",b"kind","population",b"population","position",b"position"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["id",b"id","kind",b"kind","population",b"population","position",b"position","source_weight",b"source_weight"]) -> None: ...
 global___NetworkNode = NetworkNode
 
 class NetworkLink(google.protobuf.message.Message):
@@ -380,6 +396,7 @@ class NetworkLink(google.protobuf.message.Message):
     VERTICES_FIELD_NUMBER: builtins.int
     DIAMETER_M_FIELD_NUMBER: builtins.int
     MEAN_FLOW_M3_PER_S_FIELD_NUMBER: builtins.int
+    PATTERN_FLOWS_M3_PER_S_FIELD_NUMBER: builtins.int
     id: typing.Text
     """Its ID."""
 
@@ -402,6 +419,10 @@ class NetworkLink(google.protobuf.message.Message):
     mean_flow_m3_per_s: builtins.float
     """The mean size of its flow in either direction, in m3/s."""
 
+    @property
+    def pattern_flows_m3_per_s(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """By flow pattern, from its first node to its second, in m3/s; 0 when stagnant."""
+        pass
     def __init__(self,
         *,
         id: typing.Text = ...,
@@ -411,8 +432,9 @@ class NetworkLink(google.protobuf.message.Message):
         vertices: typing.Optional[typing.Iterable[global___MapPoint]] = ...,
         diameter_m: builtins.float = ...,
         mean_flow_m3_per_s: builtins.float = ...,
+        pattern_flows_m3_per_s: typing.Optional[typing.Iterable[builtins.float]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["diameter_m",b"diameter_m","from_node",b"from_node","id",b"id","kind",b"kind","mean_flow_m3_per_s",b"mean_flow_m3_per_s","to_node",b"to_node","vertices",b"vertices"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["diameter_m",b"diameter_m","from_node",b"from_node","id",b"id","kind",b"kind","mean_flow_m3_per_s",b"mean_flow_m3_per_s","pattern_flows_m3_per_s",b"pattern_flows_m3_per_s","to_node",b"to_node","vertices",b"vertices"]) -> None: ...
 global___NetworkLink = NetworkLink
 
 class MapNetworkRequest(google.protobuf.message.Message):
