@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Plumewatch.Domain.Detections;
 
 namespace Plumewatch.Monitoring.Engine.Locating;
@@ -10,35 +11,43 @@ public sealed record Plume(int Source, double Probability, float Start, List<(in
     /// <param name="blocks">Those of the hypotheses, with their detections and the objective time.</param>
     /// <param name="until">Later arrivals are left out.</param>
     public static List<Plume> Of(
-        ScenarioAtlas atlas, IEnumerable<(Hypothesis Hypothesis, double Probability)> drawn, IEnumerable<EncodedBlock> blocks,
-            float until)
+        ScenarioAtlas atlas,
+        IEnumerable<(Hypothesis Hypothesis, double Probability)> drawn,
+        IEnumerable<EncodedBlock> blocks,
+        float until,
+        int threads)
     {
         var drawnIn = drawn.ToLookup(draw => draw.Hypothesis.Block);
-        var rows = new PenaltyRows(Objective.Time);
-        Span<float> travels = stackalloc float[Lanes.MostPerBlock];
         Dictionary<string, int> sources = [];
-        List<Plume> plumes = [];
+        List<(EncodedBlock Block, (int Lane, Plume Plume)[] Draws)> work = [];
         foreach (EncodedBlock block in blocks)
         {
             string id = atlas.SourceIds[block.Index];
             sources.TryAdd(id, sources.Count);
-            (int Lane, Plume Plume)[] inBlock = [.. drawnIn[block.Index].Select(draw => (draw.Hypothesis.Lane,
-                new Plume(sources[id], draw.Probability, draw.Hypothesis.Start - atlas.ReadingLag, [])))];
-
-            rows.Load(atlas.Blocks[block.Index], block);
-            ReadOnlySpan<int> sensors = new DetectionRows(block.Detections).Sensors;
-            // The sensors of the first threshold come first, and are numbered as their nodes.
-            for (int row = 0; row < sensors.Length && sensors[row] < atlas.NodeCount; row++)
-            {
-                rows.Read(row, travels);
-                foreach ((int lane, Plume plume) in inBlock)
-                {
-                    if (plume.Start + travels[lane] <= until)
-                        plume.Reached.Add((sensors[row], travels[lane]));
-                }
-            }
-            plumes.AddRange(inBlock.Select(draw => draw.Plume));
+            work.Add((block, [.. drawnIn[block.Index].Select(draw => (draw.Hypothesis.Lane,
+                new Plume(sources[id], draw.Probability, draw.Hypothesis.Start - atlas.ReadingLag, [])))]));
         }
-        return plumes;
+        var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
+        Parallel.ForEach(work, options, item => Follow(atlas, item.Block, item.Draws, until));
+        return [.. work.SelectMany(item => item.Draws.Select(draw => draw.Plume))];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Follow(ScenarioAtlas atlas, EncodedBlock block, (int Lane, Plume Plume)[] draws, float until)
+    {
+        var rows = new PenaltyRows(Objective.Time);
+        Span<float> travels = stackalloc float[Lanes.MostPerBlock];
+        rows.Load(atlas.Blocks[block.Index], block);
+        ReadOnlySpan<int> sensors = new DetectionRows(block.Detections).Sensors;
+        // The sensors of the first threshold come first, and are numbered as their nodes.
+        for (int row = 0; row < sensors.Length && sensors[row] < atlas.NodeCount; row++)
+        {
+            rows.Read(row, travels);
+            foreach ((int lane, Plume plume) in draws)
+            {
+                if (plume.Start + travels[lane] <= until)
+                    plume.Reached.Add((sensors[row], travels[lane]));
+            }
+        }
     }
 }

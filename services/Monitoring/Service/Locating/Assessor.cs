@@ -31,7 +31,8 @@ public static class Assessor
             var drawn = posterior.Draw(DrawCount);
             var blocks = await set.ArrivalsAsync([.. drawn.Select(draw => draw.Hypothesis.Block).Distinct()], cancellation);
             float until = evidence.Now + Math.Max(lookaheadMinutes, SampleLeadMinutes);
-            AddOutlook(assessment, set, evidence, Plume.Of(set.Atlas, drawn, blocks, until), evidence.Now + lookaheadMinutes);
+            List<Plume> plumes = Plume.Of(set.Atlas, drawn, blocks, until, threads);
+            AddOutlook(assessment, set, evidence, plumes, evidence.Now + lookaheadMinutes);
         }
         assessment.Summary = Findings.Summary(assessment);
         return assessment;
