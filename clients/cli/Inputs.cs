@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Plumewatch.Cli.Formats;
 using Plumewatch.Cli.Options;
+using Plumewatch.Domain;
 using Plumewatch.V1;
 
 namespace Plumewatch.Cli;
@@ -17,7 +18,9 @@ internal static class Inputs
             session.Forbid(TableOptions.All, "is for an impact table, and this input is a model.");
             ScenarioSpec spec = ScenarioOptions.Read(session);
             needs?.Invoke(spec);
-            return (await SimulateAsync(session, await UploadAsync(session, input), spec)).ScenarioSet;
+            string network = await UploadAsync(session, input);
+            await CheckNodesAsync(session, network);
+            return (await SimulateAsync(session, network, spec)).ScenarioSet;
         }
 
         session.Forbid(ScenarioOptions.All.Except([ScenarioOptions.Seed]), "shapes a simulation, and this input is not a model.");
@@ -56,6 +59,23 @@ internal static class Inputs
         });
         session.Terminal.Warn(last.ScenarioSet.Warnings);
         return last;
+    }
+
+    // The services check all this too, but only after a simulation that can take minutes.
+    private static async Task CheckNodesAsync(Session session, string network)
+    {
+        NodeListOption[] lists = [.. session.Given.OfType<NodeListOption>().Where(list => list != RedeploymentOptions.Existing)];
+        if (lists.Length == 0 && !session.Has(SearchOptions.Sensors))
+            return;
+        using var call = session.Backend.Simulation.SolveHydraulics(
+            new() { Network = network, Duration = new() }, cancellationToken: session.Cancellation);
+        await call.ResponseStream.MoveNext(session.Cancellation);
+        var ids = call.ResponseStream.Current.Layout.NodeIds;
+        var nodes = new NodeIndex(ids);
+        foreach (NodeListOption list in lists.Where(list => !IdList.IsPlacementName(session.Get(list)!)))
+            nodes.Find(IdList.ReadAll(session.Get(list)!, list.Name, ids).SelectMany(placement => placement.Ids), list.Name);
+        if (session.Get(SearchOptions.Sensors) is { } count && count > ids.Count)
+            throw new InputException($"{count:N0} sensors is more than the {ids.Count:N0} candidate sites.");
     }
 
     private static bool IsSetName(string input) =>

@@ -51,6 +51,9 @@ internal sealed class Session(ParseResult arguments, Terminal terminal, Cancella
 
     public bool Has(Option option) => arguments.GetResult(option) is { Implicit: false };
 
+    /// <summary>The options of this command that were given.</summary>
+    public IEnumerable<Option> Given => arguments.CommandResult.Command.Options.Where(Has);
+
     /// <summary>Refuses options that would otherwise be ignored in silence.</summary>
     public void Forbid(IEnumerable<Option> options, string reason)
     {

@@ -90,6 +90,7 @@ internal static class SimulationBenchmark
         double[] readings = new double[epanet.NodeCount];
         var random = new Random(1);
         var clock = Stopwatch.StartNew();
+        var reading = new Stopwatch();
         int count = 0;
         for (; count < 10 || clock.Elapsed.TotalSeconds < 3; count++)
         {
@@ -97,9 +98,12 @@ internal static class SimulationBenchmark
             foreach (int time in epanet.StepQuality())
             {
                 epanet.SetMassSource(node, time >= start && time < start + 7200 ? MgPerMinute : 0);
+                reading.Start();
                 epanet.ReadQualities(readings);
+                reading.Stop();
             }
         }
+        Report.Row($"EPANET, {count} scenarios: share of its time spent reading nodes", $"{reading.Elapsed / clock.Elapsed:0%}");
         return clock.Elapsed.TotalSeconds / count;
     }
 

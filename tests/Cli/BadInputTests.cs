@@ -69,6 +69,13 @@ public sealed class BadInputTests : IDisposable
         Assert.Contains("bad.inp:2:", place.Errors);
     }
 
+    [Fact]
+    public async Task Place_MistypedNode_IsRefusedBeforeAnythingIsSimulated()
+    {
+        AssertRefused(await _workspace.RunAsync("place", _workspace.Town(), "--sensors", "2", "--fix", "J1"), "Did you mean 'J-1'");
+        Assert.Empty((await _workspace.JsonAsync("sets"))["scenarioSets"]!.AsArray());
+    }
+
     public void Dispose() => _workspace.Dispose();
 
     private static void AssertRefused(CliResult result, string expected)

@@ -5,6 +5,9 @@ using Plumewatch.Domain.Text;
 
 namespace Plumewatch.Cli.Options;
 
+/// <summary>An option that names nodes.</summary>
+internal sealed class NodeListOption(string name) : Option<string?>(name);
+
 /// <summary>The kinds of option, each read the same way in every command and locale.</summary>
 internal static class Flags
 {
@@ -13,7 +16,8 @@ internal static class Flags
 
     public static Option<string?> File(string name, string description) => Text(name, "FILE", description);
 
-    public static Option<string?> Ids(string name, string description) => Text(name, "IDS", description + " As ID,ID or @FILE.");
+    public static Option<string?> Ids(string name, string description) =>
+        new NodeListOption(name) { HelpName = "IDS", Description = description + " As ID,ID or @FILE." };
 
     public static Option<string[]> Repeated(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };

@@ -11,8 +11,6 @@ namespace Plumewatch.Cli.Options;
 /// <summary>The options that say what to search for, and how.</summary>
 internal static class SearchOptions
 {
-    private static readonly Option<int?> Sensors = Flags.Count("--sensors", "The number of sensors to place.");
-
     private static readonly Option<Method?> How = Flags.Choice("--method",
         "Default: greedy, swap and exact in turn, until there is a proof or the time is up.",
         ("greedy", Method.Greedy), ("swap", Method.LocalSearch), ("annealing", Method.Annealing),
@@ -44,6 +42,8 @@ internal static class SearchOptions
         AtMost = Flags.Repeated("--at-most", "N:IDS", "At most N of these nodes have a sensor. Repeatable."),
         Caps = Flags.Repeated(
             "--cap", "O=V", "Keep the mean of another objective, or of another impact file, at most V. Repeatable.");
+
+    public static Option<int?> Sensors { get; } = Flags.Count("--sensors", "The number of sensors to place.");
 
     public static Option<string?> Candidates { get; } =
         Flags.Ids("--candidates", "The nodes that can take a sensor. Default: all.");

@@ -107,11 +107,16 @@ internal sealed class BranchAndCut : IDisposable
 
     private double TrueValue(Cut[][] cuts, Relaxation relaxation)
     {
-        IEnumerable<double> totals =
-            _sources.Zip(cuts, (source, groups) => source.Total(groups.Select(cut => cut.At(relaxation.Point))));
-        return _sources.Zip(totals, (source, total) => source.Most is not { } most ? total : total > most * (1 + 1e-3)
-            ? double.PositiveInfinity
-            : 0).Max();
+        double value = 0;
+        foreach ((CutSource source, Cut[] groups) in _sources.Zip(cuts))
+        {
+            double total = source.Total(groups.Select(cut => cut.At(relaxation.Point)));
+            if (source.Most is null)
+                value = Math.Max(value, total);
+            else if (total > source.Most * (1 + 1e-3))
+                return double.PositiveInfinity;
+        }
+        return value;
     }
 
     private Cut[][] CutsAt(SortedDictionary<int, double> point, bool exact)

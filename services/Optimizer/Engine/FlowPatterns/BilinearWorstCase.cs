@@ -79,9 +79,11 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
     // Most numbers rank so high or so low, whatever the others are, that their end is known. Each side settles more of the other.
     private (UncertaintySet, UncertaintySet) Narrow(UncertaintySet ownWeights, UncertaintySet ownAmounts)
     {
-        for (double width = double.PositiveInfinity; ownWeights.Width / weights.Total + ownAmounts.Width
-            / amounts.Total is var now && now < width; width = now)
+        double Width() => ownWeights.Width / weights.Total + ownAmounts.Width / amounts.Total;
+
+        for (double before = double.PositiveInfinity; Width() < before;)
         {
+            before = Width();
             ownWeights = ownWeights.Settled(Outcomes(ownAmounts, -1), Outcomes(ownAmounts, 1));
             ownAmounts = ownAmounts.Settled(exposure.ByNode(ownWeights.Low), exposure.ByNode(ownWeights.High));
         }
@@ -115,8 +117,8 @@ public sealed class BilinearWorstCase(Exposure exposure, UncertaintySet weights,
             objective.SetCoefficient(amountShares[node], fromLow[node] * (ownAmounts.High[node] - ownAmounts.Low[node]) / unit);
         for (int source = 0; source < products.Length; source++)
         {
-            // The product of the weight's share and the outcome is at most share * most, and at most outcome - (1 - share)
-            // * least.
+            // The product of the weight's share and the outcome is at most share * most,
+            // and at most outcome - (1 - share) * least.
             if (ownWeights.High[source] == ownWeights.Low[source] || most[source] == 0)
                 continue;
             objective.SetCoefficient(products[source], (ownWeights.High[source] - ownWeights.Low[source]) * most[source] / unit);
