@@ -54,7 +54,7 @@ internal static class PlacingBenchmark
             [.. Enumerable.Range(0, 41).Select(_ => Seconds(() => backend.Evaluation.EvaluatePlacement(request))).Order()];
         Report.Row("  again, median of 41", $"{warm[20] * 1e3:N1} ms");
 
-        IList<string> nodes = (await backend.Store.GetScenarioSetAsync(new() { Name = set })).NodeIds;
+        var nodes = (await backend.Store.GetScenarioSetAsync(new() { Name = set })).NodeIds;
         int[] placed = [.. sensors.Take(10).Select(nodes.IndexOf)];
         int[] asked = new Random(1).GetItems([.. Enumerable.Range(0, nodes.Count)], 200);
         using var oracle = new RemoteOracle(backend.Evaluation, set, null);
