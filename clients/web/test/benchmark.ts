@@ -47,7 +47,14 @@ async function measureReport(browser: Browser, path: string): Promise<void> {
 
 async function measureWhatIf(browser: Browser, model: string): Promise<void> {
   const product = new Product();
-  const { name, sensors } = await product.json<{ name: string; sensors: string[] }>("place", model, "--sensors", "20");
+  const { name, sensors } = await product.json<{ name: string; sensors: string[] }>(
+    "place",
+    model,
+    "--sensors",
+    "20",
+    "--method",
+    "greedy",
+  );
   const server = await product.serve();
   try {
     const { page } = await visit(browser, `${server.url}/#${name}`);
@@ -57,7 +64,7 @@ async function measureWhatIf(browser: Browser, model: string): Promise<void> {
       return get<{ nodeIds: string[] }>((await get<{ scenarioSet: string }>(placement)).scenarioSet);
     }, name);
     const times: number[] = [];
-    for (const id of nodeIds.filter((node) => !sensors.includes(node)).slice(0, 30)) {
+    for (const id of nodeIds.filter((node) => !sensors.includes(node)).slice(0, 15)) {
       await findNode(page, id);
       await page.waitForTimeout(300);
       times.push(

@@ -26,6 +26,7 @@ const markerNames = {
 
 const frameMs = 12;
 const restMs = 120;
+const mostNodesAlwaysSharp = 2000;
 
 /** A network that pans and zooms, with a toolbar above, a legend below and a panel beside it. */
 export class MapView implements Navigable {
@@ -84,6 +85,8 @@ export class MapView implements Navigable {
       h("div", { class: "key" }, this.legend, this.symbols, this.layoutNote()),
     );
     new ResizeObserver(() => this.resize(stage.clientWidth, stage.clientHeight)).observe(stage);
+    // One map is on show at a time, so the latest takes the handler.
+    window.onbeforeprint = () => this.sharpen(true);
     this.setMarkers([]);
   }
 
@@ -204,9 +207,13 @@ export class MapView implements Navigable {
     const old = this.view;
     const fitted = Viewport.fitting(this.drawing, width, height);
     this.view = this.painted ? fitted.zoomed(old.zoom).centredOn(...old.toDrawing(old.width / 2, old.height / 2)) : fitted;
-    // Twice the screen's pixels at least, so that it prints sharply.
-    const density = Math.max(2, devicePixelRatio);
-    [this.canvas.width, this.canvas.height] = [width * density, height * density];
+    this.sharpen(this.drawing.nodeCount <= mostNodesAlwaysSharp);
+  }
+
+  // Twice the screen's pixels print sharply. A large network pays for them only when it is printed.
+  private sharpen(forPaper: boolean): void {
+    const density = Math.max(forPaper ? 2 : 1, devicePixelRatio);
+    [this.canvas.width, this.canvas.height] = [this.view.width * density, this.view.height * density];
     this.repaint();
   }
 
