@@ -30,6 +30,11 @@ internal static class SimulationBenchmark
         Report.Row("  stored", $"{(long)run.Json["storedBytes"]! / 1e6:N1} MB");
         Report.Row("  per scenario and core: ours, EPANET", $"{1e3 * run.CoreSeconds / count:0.000} ms, {1e3 * epanet:N1} ms");
         Report.Row("  scenarios per core-second against EPANET", $"{epanet * count / run.CoreSeconds:N0}x");
+
+        // EPANET's time has neither a process's start nor the hydraulics in it.
+        using Tool scratch = Tool.EmptyStore(null);
+        double fixedCost = scratch.Run("simulate", model, "--sample", "1").CoreSeconds;
+        Report.Row($"  less the {fixedCost:0.0} core-s of a run of one scenario", $"{epanet * count / (run.CoreSeconds - fixedCost):N0}x");
     }
 
     /// <summary>

@@ -20,6 +20,8 @@ public readonly record struct Injection(int Node, SourceType Type, double Streng
         return false;
     }
 
+    internal bool IsOnDuring(in Slice slice) => StartSeconds < slice.EndSeconds && StopSeconds > slice.StartSeconds;
+
     /// <summary>
     /// The concentration of the water that leaves the node in a slice, in mg/L. Each lane carries a real scenario, so a
     /// set point, which is not linear, is exact too. A source that is on for part of the slice counts for that part.

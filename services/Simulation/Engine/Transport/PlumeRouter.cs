@@ -117,6 +117,7 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph)
     }
 
     // A slice at a time, because a still junction carries what was injected into its next slice.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool MixAndInject(
         in Segment segment, ReadOnlySpan<Vertex> vertices, Vector256<float>* tile, int vectors, ReadOnlySpan<Scenario> bundle)
     {
@@ -130,7 +131,7 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph)
             {
                 foreach (ref readonly Injection injection in bundle[lane].Injections.AsSpan())
                 {
-                    if (injection.Node == segment.Node)
+                    if (injection.Node == segment.Node && injection.IsOnDuring(slice))
                         lanes[lane] = injection.Apply(lanes[lane], graph.Flows, slice, leaving);
                 }
             }
