@@ -11,13 +11,17 @@ namespace Plumewatch.Cli;
 /// <summary>Clients of the services, which run in this process or behind one address.</summary>
 internal sealed class Backend(ServiceProvider services) : IAsyncDisposable
 {
-    public ScenarioStoreService.ScenarioStoreServiceClient Store => services.GetRequiredService<ScenarioStoreService.ScenarioStoreServiceClient>();
+    public ScenarioStoreService.ScenarioStoreServiceClient Store =>
+        services.GetRequiredService<ScenarioStoreService.ScenarioStoreServiceClient>();
 
-    public SimulationService.SimulationServiceClient Simulation => services.GetRequiredService<SimulationService.SimulationServiceClient>();
+    public SimulationService.SimulationServiceClient Simulation =>
+        services.GetRequiredService<SimulationService.SimulationServiceClient>();
 
-    public EvaluationService.EvaluationServiceClient Evaluation => services.GetRequiredService<EvaluationService.EvaluationServiceClient>();
+    public EvaluationService.EvaluationServiceClient Evaluation =>
+        services.GetRequiredService<EvaluationService.EvaluationServiceClient>();
 
-    public OptimizerService.OptimizerServiceClient Optimizer => services.GetRequiredService<OptimizerService.OptimizerServiceClient>();
+    public OptimizerService.OptimizerServiceClient Optimizer =>
+        services.GetRequiredService<OptimizerService.OptimizerServiceClient>();
 
     public MonitoringService.MonitoringServiceClient Monitoring =>
         services.GetRequiredService<MonitoringService.MonitoringServiceClient>();

@@ -26,10 +26,13 @@ internal static class CommandLine
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation)
     {
-        var root = new RootCommand("Finds where to put contaminant sensors in a water network, and proves how good the answer is.")
+        var root = new RootCommand(
+            "Finds where to put contaminant sensors in a water network, and proves how good the answer is.")
         {
-            new PlaceCommand(), new EvaluateCommand(), new CompareCommand(), new ParetoCommand(), new RobustCommand(), new DemoCommand(),
-            new CheckCommand(), new SimulateCommand(), new TraceCommand(), new HydraulicsCommand(), new SetsCommand(), new ExportCommand(),
+            new PlaceCommand(), new EvaluateCommand(), new CompareCommand(), new ParetoCommand(), new RobustCommand(),
+            new DemoCommand(),
+            new CheckCommand(), new SimulateCommand(), new TraceCommand(), new HydraulicsCommand(), new SetsCommand(),
+            new ExportCommand(),
             new Scada.LocateCommand(), new Scada.DeploymentsCommand(), new Scada.IncidentsCommand(), new Scada.DrillCommand(),
             new ServeCommand(), new ClusterCommand(), new GatewayCommand(), new JobsCommand(),
             new BackupCommand(), new RestoreCommand(),
@@ -40,7 +43,8 @@ internal static class CommandLine
             verb.SetAction((arguments, stop) => RunAsync(verb, arguments, terminal, stop));
 
         // '@FILE' is a file of node IDs here, not of further arguments.
-        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed =
+            root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
             string command = parsed.CommandResult.Command is Verb failed ? failed.Name + " " : "";

@@ -6,7 +6,9 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Cli;
 
-/// <summary>Turns a command's INPUT into a stored scenario set: by simulating a model, importing a table, or finding it.</summary>
+/// <summary>
+/// Turns a command's INPUT into a stored scenario set: by simulating a model, importing a table, or finding it.
+/// </summary>
 internal static class Inputs
 {
     /// <param name="needs">Adds what the command's other options need a simulation to record.</param>
@@ -27,7 +29,8 @@ internal static class Inputs
         if (!stored)
             return await session.Backend.Store.ImportScenarioSetAsync(TableOptions.Read(session, input), session.Cancellation);
         session.Forbid(TableOptions.All, "is for an impact table, and this input is a stored set.");
-        ScenarioSet set = await session.Backend.Store.GetScenarioSetAsync(new() { Name = SetName(input) }, cancellationToken: session.Cancellation);
+        ScenarioSet set = await session.Backend.Store.GetScenarioSetAsync(
+            new() { Name = SetName(input) }, cancellationToken: session.Cancellation);
         if (set is { Complete: false, Network.Length: > 0 })
             return (await SimulateAsync(session, set.Network, set.Spec)).ScenarioSet;
         session.Terminal.Warn(set.Warnings);
@@ -39,12 +42,14 @@ internal static class Inputs
 
     /// <returns><c>networks/{id}</c>.</returns>
     public static async Task<string> UploadAsync(Session session, string path) =>
-        (await session.Backend.Store.UploadNetworkAsync(Path.GetFileName(path), InputFile.Bytes(path), session.Cancellation)).Name;
+        (await session.Backend.Store.UploadNetworkAsync(
+            Path.GetFileName(path), InputFile.Bytes(path), session.Cancellation)).Name;
 
     /// <returns>The last message, which holds the set.</returns>
     public static async Task<SimulateScenariosResponse> SimulateAsync(Session session, string network, ScenarioSpec spec)
     {
-        var request = new SimulateScenariosRequest { Network = network, Spec = spec, Strict = session.Get(ScenarioOptions.Strict) };
+        var request = new SimulateScenariosRequest { Network = network, Spec = spec,
+            Strict = session.Get(ScenarioOptions.Strict) };
         using var call = session.Backend.Simulation.SimulateScenarios(request, cancellationToken: session.Cancellation);
         var last = new SimulateScenariosResponse();
         await session.Terminal.ProgressAsync("Solving the hydraulics", async show =>
@@ -79,5 +84,6 @@ internal static class Inputs
     }
 
     private static bool IsSetName(string input) =>
-        !File.Exists(input) && (input.StartsWith("scenarioSets/", StringComparison.Ordinal) || (input.Length == 20 && input.All(char.IsAsciiHexDigitLower)));
+        !File.Exists(input) && (input.StartsWith("scenarioSets/", StringComparison.Ordinal)
+            || (input.Length == 20 && input.All(char.IsAsciiHexDigitLower)));
 }

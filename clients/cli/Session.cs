@@ -40,7 +40,8 @@ internal sealed class Session(ParseResult arguments, Terminal terminal, Cancella
             {
                 Data = Get(GlobalOptions.Data) is { Length: > 0 } folder ? folder : settings.Data,
                 Threads = Get(GlobalOptions.Threads)?.InRange(1, 1024, "--threads") ?? settings.Threads,
-                MemoryBytes = (long?)Get(GlobalOptions.Memory)?.InRange(1, int.MaxValue, "--memory") << 20 ?? settings.MemoryBytes,
+                MemoryBytes = (long?)Get(GlobalOptions.Memory)?.InRange(1, int.MaxValue, "--memory") << 20
+                    ?? settings.MemoryBytes,
             };
         }
     }

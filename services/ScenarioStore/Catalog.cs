@@ -21,7 +21,8 @@ public sealed class Catalog : IDisposable
     private readonly Lazy<SqliteConnection> _connection;
     private readonly Lock _gate = new();
 
-    public Catalog(Settings settings) => (_folder, _connection) = (settings.Data, new(Open, LazyThreadSafetyMode.PublicationOnly));
+    public Catalog(Settings settings) =>
+        (_folder, _connection) = (settings.Data, new(Open, LazyThreadSafetyMode.PublicationOnly));
 
     /// <summary>Stores a message, replacing any of that name.</summary>
     /// <param name="summary">What lists show, when the whole message is too large for them.</param>
@@ -53,7 +54,8 @@ public sealed class Catalog : IDisposable
     public void Delete(string name) => Run("DELETE FROM resources WHERE name = $0", [name], command => command.ExecuteNonQuery());
 
     /// <summary>One page of a collection, in order of name. The token is the last name of the page before.</summary>
-    public (List<T> Items, string NextPageToken) List<T>(ResourceNames names, MessageParser<T> parser, int pageSize, string pageToken)
+    public (List<T> Items, string NextPageToken) List<T>(
+        ResourceNames names, MessageParser<T> parser, int pageSize, string pageToken)
         where T : IMessage<T>
     {
         int size = pageSize.InRange(0, int.MaxValue, "page_size") == 0 ? 100 : Math.Min(pageSize, 1000);
@@ -107,7 +109,8 @@ public sealed class Catalog : IDisposable
             }
             catch (SqliteException error)
             {
-                throw RpcErrors.Of(Code.FailedPrecondition, "STORE_UNUSABLE", $"The store in {_folder} cannot be used: {error.Message}");
+                throw RpcErrors.Of(
+                    Code.FailedPrecondition, "STORE_UNUSABLE", $"The store in {_folder} cannot be used: {error.Message}");
             }
         }
     }
@@ -125,7 +128,8 @@ public sealed class Catalog : IDisposable
         {
             connection.Dispose();
             throw RpcErrors.Of(Code.FailedPrecondition, "NEWER_FORMAT",
-                $"The store in {_folder} has format {version}, and this Plumewatch reads up to format {FormatVersion}. Upgrade Plumewatch.");
+                $"The store in {_folder} has format {version}, and this Plumewatch reads up to format {FormatVersion}. Upgrade "
+                + "Plumewatch.");
         }
         if (version == 0)
         {

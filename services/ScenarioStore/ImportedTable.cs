@@ -8,7 +8,9 @@ using Objective = Plumewatch.Domain.Detections.Objective;
 
 namespace Plumewatch.ScenarioStore;
 
-/// <summary>Makes a set of an impact table. Each scenario becomes a block, since uncertain weights and cuts go block by block.</summary>
+/// <summary>
+/// Makes a set of an impact table. Each scenario becomes a block, since uncertain weights and cuts go block by block.
+/// </summary>
 internal sealed class ImportedTable
 {
     private const int MostScenarios = 1_000_000, MostRows = 20_000_000, BlocksPerShard = 4096;
@@ -27,7 +29,8 @@ internal sealed class ImportedTable
             _scenarios.Add(scenario);
             _timed &= scenario.HasEndMinutes;
             if (_scenarios.Count > MostScenarios || (_rowCount += scenario.Nodes.Count) > MostRows)
-                throw new InputException($"The table is past the limit of {MostScenarios:N0} scenarios and {MostRows:N0} rows.", "scenarios");
+                throw new InputException(
+                    $"The table is past the limit of {MostScenarios:N0} scenarios and {MostRows:N0} rows.", "scenarios");
         }
     }
 
@@ -51,18 +54,23 @@ internal sealed class ImportedTable
             NodeIds = { _head.NodeIds },
             ScenarioIds = { _scenarios.Select(scenario => scenario.Id) },
             ThresholdsMgPerL = { 0 },
-            Objectives = { V1.Objective.Impact, V1.Objective.Detection, _timed ? [V1.Objective.Time] : Array.Empty<V1.Objective>() },
-            DetectedOnly = _scenarios.Exists(scenario => scenario.MissedImpact == 0 && scenario.Impacts.Any(impact => impact > 0)),
+            Objectives = { V1.Objective.Impact, V1.Objective.Detection,
+                _timed ? [V1.Objective.Time] : Array.Empty<V1.Objective>() },
+            DetectedOnly = _scenarios.Exists(scenario =>
+                scenario.MissedImpact == 0 && scenario.Impacts.Any(impact => impact > 0)),
         };
     }
 
     public EncodedBlock[] Shard(int shard) =>
-        [.. Enumerable.Range(shard * BlocksPerShard, Math.Min(BlocksPerShard, _scenarios.Count - shard * BlocksPerShard)).Select(Block)];
+        [.. Enumerable.Range(shard * BlocksPerShard, Math.Min(BlocksPerShard, _scenarios.Count - shard * BlocksPerShard))
+            .Select(Block)];
 
     private void Check(ImportedScenario scenario, string name)
     {
-        if (scenario.Impacts.Count != scenario.Nodes.Count || scenario.DetectionMinutes.Count != (scenario.HasEndMinutes ? scenario.Nodes.Count : 0))
-            throw new InputException($"{name} needs one impact for each node, and with an end time one detection time too.", "scenarios");
+        if (scenario.Impacts.Count != scenario.Nodes.Count
+            || scenario.DetectionMinutes.Count != (scenario.HasEndMinutes ? scenario.Nodes.Count : 0))
+            throw new InputException(
+                $"{name} needs one impact for each node, and with an end time one detection time too.", "scenarios");
         if (scenario.Nodes.Distinct().Count() < scenario.Nodes.Count)
             throw new InputException($"{name} lists a node twice.", "scenarios");
         foreach (int node in scenario.Nodes.Concat(scenario.SourceNodes))
@@ -94,10 +102,12 @@ internal sealed class ImportedTable
         AddObjective(Objective.Impact, row => scenario.Impacts[row], scenario.MissedImpact);
         AddObjective(Objective.Detection, _ => 0, 1);
         if (_timed)
-            AddObjective(Objective.Time, row => scenario.DetectionMinutes[row] - start / 60.0, scenario.EndMinutes - start / 60.0);
+            AddObjective(Objective.Time, row => scenario.DetectionMinutes[row] - start / 60.0,
+                scenario.EndMinutes - start / 60.0);
         return new EncodedBlock(
             index,
-            BlockScenarios.Encode([.. scenario.SourceNodes.Order()], [index], [start], [scenario.HasWeight ? (float)scenario.Weight : 1], [rows.Length], missed),
+            BlockScenarios.Encode([.. scenario.SourceNodes.Order()], [index], [start],
+                [scenario.HasWeight ? (float)scenario.Weight : 1], [rows.Length], missed),
             DetectionRows.EncodeSensors([.. rows.Select(row => scenario.Nodes[row])], Lanes.PerChunk),
             harms);
     }

@@ -38,5 +38,6 @@ public sealed class NetworkShelf(Settings settings, Catalog catalog)
             : throw new InvalidDataException($"The stored copy of {network.DisplayName} is damaged. Upload the model again.");
     }
 
-    private string PathOf(string name) => Path.Combine(settings.Data, "networks", ResourceNames.Networks.IdOf(name, "network") + ".inp");
+    private string PathOf(string name) =>
+        Path.Combine(settings.Data, "networks", ResourceNames.Networks.IdOf(name, "network") + ".inp");
 }

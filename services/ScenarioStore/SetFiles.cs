@@ -18,7 +18,8 @@ public sealed class SetFiles
         for (int index = 0; index < set.ShardCount; index++)
         {
             ShardFile shard = ShardFile.Open(ShardPath(folder, index));
-            if (shard.FirstBlock != shardOfBlock.Count || (index == set.ShardCount - 1 && shard.FirstBlock + shard.BlockCount != set.BlockCount))
+            if (shard.FirstBlock != shardOfBlock.Count
+                || (index == set.ShardCount - 1 && shard.FirstBlock + shard.BlockCount != set.BlockCount))
                 throw new DamagedFileException(ShardPath(folder, index));
             shardOfBlock.AddRange(Enumerable.Repeat(shard, shard.BlockCount));
         }
@@ -62,7 +63,8 @@ public sealed class SetFiles
         foreach (var batch in ranges.Chunk(2 * threads))
         {
             var chunks = new List<(int, byte[])>[batch.Length];
-            Parallel.For(0, batch.Length, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation },
+            Parallel.For(0, batch.Length,
+                new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation },
                 range => chunks[range] = Chunks(batch[range], objective));
             foreach ((int, byte[]) chunk in chunks.SelectMany(range => range))
                 yield return chunk;

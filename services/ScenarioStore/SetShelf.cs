@@ -26,7 +26,8 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
         string folder = FolderOf(asked.Name);
         asked.ShardCount.InRange(1, MostShards, "scenario_set.shard_count");
         asked.BlockCount.InRange(asked.ShardCount, MostBlocks, "scenario_set.block_count");
-        ((double)asked.NodeIds.Count * asked.ThresholdsMgPerL.Count).InRange(1, MostSensors, "scenario_set.node_ids times thresholds");
+        ((double)asked.NodeIds.Count * asked.ThresholdsMgPerL.Count)
+            .InRange(1, MostSensors, "scenario_set.node_ids times thresholds");
         ScenarioSet set = catalog.Update(asked.Name, ScenarioSet.Parser, known => known ?? new ScenarioSet(asked)
         {
             Complete = false,
@@ -63,7 +64,8 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
         if (set.Complete)
             return set;
         if (Missing(set) is [int first, ..] missing)
-            throw RpcErrors.Of(Code.FailedPrecondition, "SHARDS_MISSING", $"{name} lacks {missing.Length} shards, the first being {first}.");
+            throw RpcErrors.Of(
+                Code.FailedPrecondition, "SHARDS_MISSING", $"{name} lacks {missing.Length} shards, the first being {first}.");
         Guard(name, () => new SetFiles(FolderOf(name), set).WriteIndex(settings.MemoryBytes / 4, cancellation));
         DurableFile.RemoveAbandoned(FolderOf(name));
         set.Warnings.Add([.. warnings.Except(set.Warnings)]);
@@ -119,7 +121,8 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
 
     private SetFiles Open(string name) => Get(name) is { Complete: true } set
         ? new SetFiles(FolderOf(name), set)
-        : throw RpcErrors.Of(Code.FailedPrecondition, "SET_INCOMPLETE", $"{name} is incomplete. Simulate or import it again to finish it.");
+        : throw RpcErrors.Of(Code.FailedPrecondition, "SET_INCOMPLETE",
+            $"{name} is incomplete. Simulate or import it again to finish it.");
 
     private void Guard(string name, Action read)
     {
@@ -151,5 +154,6 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
         ? folder.EnumerateFiles().Where(file => file.Extension is ".shard" or ".index").Sum(file => file.Length)
         : 0;
 
-    private string FolderOf(string name) => Path.Combine(settings.Data, "sets", ResourceNames.ScenarioSets.IdOf(name, "scenario_set"));
+    private string FolderOf(string name) =>
+        Path.Combine(settings.Data, "sets", ResourceNames.ScenarioSets.IdOf(name, "scenario_set"));
 }

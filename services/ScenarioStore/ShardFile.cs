@@ -8,7 +8,9 @@ namespace Plumewatch.ScenarioStore;
 /// <summary>Which columns of a block to read.</summary>
 public sealed record ColumnChoice(bool Scenarios, bool Detections, IReadOnlyCollection<Objective> Harms);
 
-/// <summary>A file of the store that fails its checks. Without it the set is incomplete, and the next run makes it again.</summary>
+/// <summary>
+/// A file of the store that fails its checks. Without it the set is incomplete, and the next run makes it again.
+/// </summary>
 internal sealed class DamagedFileException(string path) : IOException($"{path} is damaged.")
 {
     public string FilePath { get; } = path;
@@ -39,17 +41,20 @@ internal sealed class ShardFile
         [
             .. blocks.Select(block => (block.Index, ScenariosKind, block.Scenarios)),
             .. blocks.Select(block => (block.Index, DetectionsKind, block.Detections)),
-            .. blocks.SelectMany(block => block.Harms.Select(harm => (block.Index, Kind: (int)harm.Key, harm.Value))).OrderBy(harm => harm.Kind),
+            .. blocks.SelectMany(block => block.Harms.Select(harm => (block.Index, Kind: (int)harm.Key, harm.Value)))
+            .OrderBy(harm => harm.Kind),
         ];
         var entries = new Entry[columns.Length];
         long offset = Marshal.SizeOf<Header>() + entries.Length * Marshal.SizeOf<Entry>();
         for (int i = 0; i < columns.Length; offset += entries[i++].Length)
-            entries[i] = new Entry(columns[i].Block, columns[i].Kind, offset, columns[i].Bytes.Length, XxHash3.HashToUInt64(columns[i].Bytes.Span));
+            entries[i] = new Entry(
+                columns[i].Block, columns[i].Kind, offset, columns[i].Bytes.Length, XxHash3.HashToUInt64(columns[i].Bytes.Span));
 
         DurableFile.Write(path, file =>
         {
             ReadOnlySpan<byte> directory = MemoryMarshal.AsBytes(entries.AsSpan());
-            file.Write(MemoryMarshal.AsBytes([new Header(Magic, Catalog.FormatVersion, entries.Length, XxHash3.HashToUInt64(directory))]));
+            file.Write(MemoryMarshal.AsBytes(
+                [new Header(Magic, Catalog.FormatVersion, entries.Length, XxHash3.HashToUInt64(directory))]));
             file.Write(directory);
             foreach (var column in columns)
                 file.Write(column.Bytes.Span);
@@ -62,7 +67,8 @@ internal sealed class ShardFile
         var header = MemoryMarshal.Read<Header>(CheckedReads.Read(file, path, 0, Marshal.SizeOf<Header>()));
         if (header is not { Magic: Magic, Version: Catalog.FormatVersion, EntryCount: > 0 and < int.MaxValue })
             throw new DamagedFileException(path);
-        byte[] directory = CheckedReads.Read(file, path, Marshal.SizeOf<Header>(), header.EntryCount * Marshal.SizeOf<Entry>(), header.Checksum);
+        byte[] directory =
+            CheckedReads.Read(file, path, Marshal.SizeOf<Header>(), header.EntryCount * Marshal.SizeOf<Entry>(), header.Checksum);
         return new ShardFile(path, MemoryMarshal.Cast<byte, Entry>(directory).ToArray());
     }
 

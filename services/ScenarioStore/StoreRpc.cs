@@ -17,7 +17,8 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
     private const long MostShardBytes = 1L << 30;
     private const int MostSensorsPerRead = 256;
 
-    public override async Task<Network> UploadNetwork(IAsyncStreamReader<UploadNetworkRequest> requestStream, ServerCallContext context)
+    public override async Task<Network> UploadNetwork(
+        IAsyncStreamReader<UploadNetworkRequest> requestStream, ServerCallContext context)
     {
         string? displayName = null;
         using var content = new MemoryStream();
@@ -38,14 +39,16 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
         for (int at = 0; at == 0 || at < content.Length; at += PieceBytes)
         {
             ByteString piece = UnsafeByteOperations.UnsafeWrap(content.AsMemory(at..Math.Min(at + PieceBytes, content.Length)));
-            await responseStream.WriteAsync(new() { Network = at == 0 ? network : null, Content = piece }, context.CancellationToken);
+            await responseStream.WriteAsync(
+                new() { Network = at == 0 ? network : null, Content = piece }, context.CancellationToken);
         }
     }
 
     public override Task<BeginScenarioSetResponse> BeginScenarioSet(BeginScenarioSetRequest request, ServerCallContext context) =>
         Task.FromResult(new BeginScenarioSetResponse { MissingShards = { sets.Begin(request.ScenarioSet ?? new()) } });
 
-    public override async Task<WriteShardResponse> WriteShard(IAsyncStreamReader<WriteShardRequest> requestStream, ServerCallContext context)
+    public override async Task<WriteShardResponse> WriteShard(
+        IAsyncStreamReader<WriteShardRequest> requestStream, ServerCallContext context)
     {
         WriteShardRequest? first = null;
         List<EncodedBlock> blocks = [];
@@ -65,7 +68,8 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
     public override Task<ScenarioSet> CompleteScenarioSet(CompleteScenarioSetRequest request, ServerCallContext context) =>
         Task.FromResult(sets.Complete(request.Name, request.Warnings, context.CancellationToken));
 
-    public override async Task<ScenarioSet> ImportScenarioSet(IAsyncStreamReader<ImportScenarioSetRequest> requestStream, ServerCallContext context)
+    public override async Task<ScenarioSet> ImportScenarioSet(
+        IAsyncStreamReader<ImportScenarioSetRequest> requestStream, ServerCallContext context)
     {
         var table = new ImportedTable();
         await foreach (ImportScenarioSetRequest piece in requestStream.ReadAllAsync(context.CancellationToken))
@@ -91,10 +95,12 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
         return Task.FromResult(new Empty());
     }
 
-    public override Task ReadBlocks(ReadBlocksRequest request, IServerStreamWriter<ReadBlocksResponse> responseStream, ServerCallContext context) =>
+    public override Task ReadBlocks(
+        ReadBlocksRequest request, IServerStreamWriter<ReadBlocksResponse> responseStream, ServerCallContext context) =>
         sets.ReadAsync(request.ScenarioSet, async files =>
         {
-            var columns = new ColumnChoice(request.Scenarios, request.Detections, [.. request.Objectives.Select(objective => (Objective)objective)]);
+            var columns = new ColumnChoice(
+                request.Scenarios, request.Detections, [.. request.Objectives.Select(objective => (Objective)objective)]);
             (ReadBlocksResponse batch, long size) = (new(), 0);
             foreach (int index in request.Blocks.Count > 0 ? request.Blocks : Enumerable.Range(0, files.Set.BlockCount))
             {
@@ -109,13 +115,15 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
         });
 
     public override Task ReadDetectionSets(
-        ReadDetectionSetsRequest request, IServerStreamWriter<ReadDetectionSetsResponse> responseStream, ServerCallContext context) =>
+        ReadDetectionSetsRequest request, IServerStreamWriter<ReadDetectionSetsResponse> responseStream,
+        ServerCallContext context) =>
         sets.ReadAsync(request.ScenarioSet, async files =>
         {
             request.Sensors.Count.InRange(0, MostSensorsPerRead, "The number of sensors");
             int[] sensors = [.. request.Sensors.Select(sensor => sensor.InRange(0, files.SensorCount - 1, "sensors"))];
             if (!files.Set.Objectives.Contains(request.Objective))
-                throw new InputException($"{request.ScenarioSet} does not record the objective {request.Objective}.", "objective");
+                throw new InputException(
+                    $"{request.ScenarioSet} does not record the objective {request.Objective}.", "objective");
             int end = request.BlockEnd == 0
                 ? files.Set.BlockCount
                 : request.BlockEnd.InRange(1, files.Set.BlockCount, "block_end");
@@ -123,7 +131,8 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
             var chunks = files.DetectionChunks(
                 sensors, (Objective)request.Objective, blocks, settings.Threads, context.CancellationToken);
             foreach ((int sensor, byte[] chunk) in chunks)
-                await responseStream.WriteAsync(new() { Sensor = sensor, Chunk = UnsafeByteOperations.UnsafeWrap(chunk) }, context.CancellationToken);
+                await responseStream.WriteAsync(
+                    new() { Sensor = sensor, Chunk = UnsafeByteOperations.UnsafeWrap(chunk) }, context.CancellationToken);
         });
 
     public override Task<Placement> CreatePlacement(CreatePlacementRequest request, ServerCallContext context)
@@ -148,7 +157,8 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
 
     public override Task<ListPlacementsResponse> ListPlacements(ListPlacementsRequest request, ServerCallContext context)
     {
-        (List<Placement> page, string next) = catalog.List(ResourceNames.Placements, Placement.Parser, request.PageSize, request.PageToken);
+        (List<Placement> page, string next) =
+            catalog.List(ResourceNames.Placements, Placement.Parser, request.PageSize, request.PageToken);
         return Task.FromResult(new ListPlacementsResponse { Placements = { page }, NextPageToken = next });
     }
 }

@@ -34,7 +34,8 @@ internal static class SimulationBenchmark
         // EPANET's time has neither a process's start nor the hydraulics in it.
         using Tool scratch = Tool.EmptyStore(null);
         double fixedCost = scratch.Run("simulate", model, "--sample", "1").CoreSeconds;
-        Report.Row($"  less the {fixedCost:0.0} core-s of a run of one scenario", $"{epanet * count / (run.CoreSeconds - fixedCost):N0}x");
+        Report.Row($"  less the {fixedCost:0.0} core-s of a run of one scenario",
+            $"{epanet * count / (run.CoreSeconds - fixedCost):N0}x");
     }
 
     /// <summary>

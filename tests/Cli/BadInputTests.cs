@@ -72,7 +72,8 @@ public sealed class BadInputTests : IDisposable
     [Fact]
     public async Task Place_MistypedNode_IsRefusedBeforeAnythingIsSimulated()
     {
-        AssertRefused(await _workspace.RunAsync("place", _workspace.Town(), "--sensors", "2", "--fix", "J1"), "Did you mean 'J-1'");
+        AssertRefused(await _workspace.RunAsync("place", _workspace.Town(), "--sensors", "2", "--fix", "J1"),
+            "Did you mean 'J-1'");
         Assert.Empty((await _workspace.JsonAsync("sets"))["scenarioSets"]!.AsArray());
     }
 

@@ -85,7 +85,8 @@ public sealed class ScenarioTests : IDisposable
     public async Task Place_SameNetworkInUsAndSiUnits_GivesTheSamePlacement(int seed)
     {
         Task<JsonNode> Place(string flow, string pressure) => _workspace.JsonAsync(
-            "place", _workspace.Write($"{flow}.inp", RandomNetwork.Inp(seed, flow, pressure, mayUsePower: false)), "--sensors", "3", "--start-step",
+            "place", _workspace.Write($"{flow}.inp", RandomNetwork.Inp(seed, flow, pressure, mayUsePower: false)), "--sensors",
+            "3", "--start-step",
             "2h", "--method", "greedy");
 
         (JsonNode us, JsonNode si) = (await Place("GPM", "psi"), await Place("LPS", "m"));

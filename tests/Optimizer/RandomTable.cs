@@ -93,7 +93,8 @@ internal sealed class RandomTable
 
     /// <summary>By scenario: its share of the mean with this one sensor.</summary>
     public double[] WeightedPenalties(string id) =>
-        [.. _table.Scenarios.Select(scenario => scenario.Weight / TotalWeight * Penalty(scenario, new(), [new() { SensorId = id }]))];
+        [.. _table.Scenarios.Select(scenario =>
+            scenario.Weight / TotalWeight * Penalty(scenario, new(), [new() { SensorId = id }]))];
 
     // By trying each sensor both working and failed.
     private double Penalty(ImportedScenario scenario, Measure measure, IList<PlacementStep> steps)

@@ -24,14 +24,17 @@ internal sealed class Workspace : IDisposable
     }
 
     /// <summary>A generated town, small enough to simulate in a moment.</summary>
-    public string Town(int junctionCount = 30, int seed = 1) => Write($"town-{junctionCount}-{seed}.inp", SampleTown.Inp(junctionCount, seed));
+    public string Town(int junctionCount = 30, int seed = 1) =>
+        Write($"town-{junctionCount}-{seed}.inp", SampleTown.Inp(junctionCount, seed));
 
-    public Backend Embedded(Func<Settings, Settings>? adjust = null) => Backend.Embedded((adjust ?? (same => same))(new Settings { Data = Data }));
+    public Backend Embedded(Func<Settings, Settings>? adjust = null) =>
+        Backend.Embedded((adjust ?? (same => same))(new Settings { Data = Data }));
 
     public async Task<CliResult> RunAsync(params string[] args)
     {
         using StringWriter output = new(), errors = new();
-        int exitCode = await CommandLine.RunAsync([.. args, "--data", Data], new Terminal(output, errors), TestContext.Current.CancellationToken);
+        int exitCode = await CommandLine.RunAsync([.. args, "--data", Data], new Terminal(output, errors),
+            TestContext.Current.CancellationToken);
         return new CliResult(exitCode, output.ToString(), errors.ToString());
     }
 

@@ -21,8 +21,10 @@ internal sealed class CheckCommand : Verb
     public override async Task RunAsync(Session session)
     {
         string name = Path.GetFileName(session.Get(_model));
-        var request = new CheckNetworkRequest { Spec = ScenarioOptions.Read(session), Network = await Inputs.UploadAsync(session, session.Get(_model)) };
-        CheckNetworkResponse check = await session.Backend.Simulation.CheckNetworkAsync(request, cancellationToken: session.Cancellation);
+        var request = new CheckNetworkRequest { Spec = ScenarioOptions.Read(session),
+            Network = await Inputs.UploadAsync(session, session.Get(_model)) };
+        CheckNetworkResponse check =
+            await session.Backend.Simulation.CheckNetworkAsync(request, cancellationToken: session.Cancellation);
         if (session.Json)
         {
             JsonObject json = JsonOutput.Of(check);
@@ -40,14 +42,20 @@ internal sealed class CheckCommand : Verb
         if (check.Summary is { } model)
         {
             terminal.Line(model.Title.Length > 0 ? $"{name}: {model.Title.Split('\n')[0]}" : name);
-            terminal.Line($"  {Counted(model.JunctionCount, "junction")}, {Counted(model.ReservoirCount, "reservoir")}, {Counted(model.TankCount, "tank")}");
-            string length = model.Units.UsUnits ? $"{Number(model.PipeLengthM / 1609.344)} mi" : $"{Number(model.PipeLengthM / 1000)} km";
-            terminal.Line($"  {Counted(model.PipeCount, "pipe")} ({length}), {Counted(model.PumpCount, "pump")}, {Counted(model.ValveCount, "valve")}");
-            terminal.Line($"  Flows in {model.Units.FlowUnit}, pressures in {model.Units.PressureUnit}, duration {Clock.Format(model.Duration.Seconds)}");
+            terminal.Line($"  {Counted(model.JunctionCount, "junction")}, {Counted(model.ReservoirCount, "reservoir")}, "
+                + $"{Counted(model.TankCount, "tank")}");
+            string length = model.Units.UsUnits
+                ? $"{Number(model.PipeLengthM / 1609.344)} mi"
+                : $"{Number(model.PipeLengthM / 1000)} km";
+            terminal.Line($"  {Counted(model.PipeCount, "pipe")} ({length}), {Counted(model.PumpCount, "pump")}, "
+                + $"{Counted(model.ValveCount, "valve")}");
+            terminal.Line($"  Flows in {model.Units.FlowUnit}, pressures in {model.Units.PressureUnit}, duration "
+                + $"{Clock.Format(model.Duration.Seconds)}");
             terminal.Line();
         }
         foreach (ModelProblem problem in check.Problems)
-            terminal.Line($"{name}{(problem.Line > 0 ? $":{problem.Line}" : "")}: {(problem.Error ? "error" : "warning")}: {problem.Message}");
+            terminal.Line($"{name}{(problem.Line > 0 ? $":{problem.Line}" : "")}: {(problem.Error ? "error" : "warning")}: "
+                + $"{problem.Message}");
         foreach (Notice warning in check.Warnings)
             terminal.Line($"warning: {warning.Message}");
         if (check.Problems.Count + check.Warnings.Count == 0)
@@ -55,7 +63,8 @@ internal sealed class CheckCommand : Verb
         if (check.Estimate is { } run)
         {
             terminal.Line();
-            terminal.Line($"The model serves about {run.Population:N0} people. A full run of {Counted(run.ScenarioCount, "scenario")} "
+            terminal.Line(
+                $"The model serves about {run.Population:N0} people. A full run of {Counted(run.ScenarioCount, "scenario")} "
                 + $"would take about {Span(run.RunTime.ToTimeSpan())} and {Bytes(run.StoredBytes)} of disk.");
         }
     }

@@ -13,36 +13,46 @@ namespace Plumewatch.Cli.Commands;
 internal sealed class CompareCommand : Verb
 {
     private readonly Argument<string> _input = Flags.Input();
-    private readonly Option<string[]> _at = Flags.Repeated("--at", "[NAME=]IDS", "A placement: ID,ID, @FILE or a stored placement's name. Repeatable.");
-    private readonly Option<string?> _table = Flags.File("--placements", "Placements from a table with columns name and sensor, one row for each sensor.");
-    private readonly Option<bool> _detectedOnly = Flags.Switch("--detected-only", "Average over detected scenarios only, as the BWSN did.");
+    private readonly Option<string[]> _at =
+        Flags.Repeated("--at", "[NAME=]IDS", "A placement: ID,ID, @FILE or a stored placement's name. Repeatable.");
+    private readonly Option<string?> _table =
+        Flags.File("--placements", "Placements from a table with columns name and sensor, one row for each sensor.");
+    private readonly Option<bool> _detectedOnly =
+        Flags.Switch("--detected-only", "Average over detected scenarios only, as the BWSN did.");
 
-    public CompareCommand() : base("compare", "Score placements side by side on every objective, and mark those that another beats.")
+    public CompareCommand()
+        : base("compare", "Score placements side by side on every objective, and mark those that another beats.")
     {
         Add(_input);
-        AddAll([_at, _table, _detectedOnly, MeasureOptions.Terms], MeasureOptions.OfScenarios, MeasureOptions.OfSensors, ScenarioOptions.All, TableOptions.All);
+        AddAll([_at, _table, _detectedOnly, MeasureOptions.Terms], MeasureOptions.OfScenarios, MeasureOptions.OfSensors,
+            ScenarioOptions.All, TableOptions.All);
         AddAll(Deliverables.Options);
     }
 
     public static JsonObject ByObjective(IEnumerable<Objective> objectives, IEnumerable<double> values) =>
-        new(objectives.Zip(values, (objective, value) => KeyValuePair.Create(objective.ToString().ToLowerInvariant(), (JsonNode?)value)));
+        new(objectives.Zip(values, (objective, value) =>
+            KeyValuePair.Create(objective.ToString().ToLowerInvariant(), (JsonNode?)value)));
 
     public override async Task RunAsync(Session session)
     {
         if (!session.Has(_at) && !session.Has(_table))
             throw new InputException("Give the placements to compare with --at or --placements.");
-        var request = new ComparePlacementsRequest { Measure = MeasureOptions.Read(session), DetectedOnly = session.Get(_detectedOnly) };
+        var request = new ComparePlacementsRequest { Measure = MeasureOptions.Read(session),
+            DetectedOnly = session.Get(_detectedOnly) };
         ScenarioSet set = await MeasureOptions.OpenAsync(session, session.Get(_input), request.Measure);
         request.ScenarioSet = set.Name;
         foreach (string text in session.Get(_at) ?? [])
             request.Placements.Add(await ReadAsync(session, text, set));
         if (session.Get(_table) is { } path)
         {
-            request.Placements.Add(InputFile.Rows(path, new CsvColumn(["name", "placement"]), new CsvColumn(["sensor", "node", "id"]))
-                .GroupBy(row => row[0], row => row[1], (name, ids) => new ComparedPlacement { DisplayName = name, SensorIds = { ids } }));
+            request.Placements.Add(
+                InputFile.Rows(path, new CsvColumn(["name", "placement"]), new CsvColumn(["sensor", "node", "id"]))
+                .GroupBy(row => row[0], row => row[1], (name, ids) =>
+                    new ComparedPlacement { DisplayName = name, SensorIds = { ids } }));
         }
 
-        ComparePlacementsResponse comparison = await session.Backend.Optimizer.ComparePlacementsAsync(request, cancellationToken: session.Cancellation);
+        ComparePlacementsResponse comparison =
+            await session.Backend.Optimizer.ComparePlacementsAsync(request, cancellationToken: session.Cancellation);
         await Deliverables.WriteAsync(session, Findings.Of(set, request, comparison));
         if (session.Json)
         {
@@ -50,7 +60,9 @@ internal sealed class CompareCommand : Verb
             return;
         }
         Units[] units = [.. comparison.Objectives.Select(objective => Units.Of(objective, set))];
-        session.Terminal.Line($"Means over {(request.DetectedOnly ? "the detected ones of " : "")}{Units.Counted(set.ScenarioCount, "scenario")} of {set.DisplayName}");
+        session.Terminal.Line(
+            $"Means over {(request.DetectedOnly ? "the detected ones of " : "")}{Units.Counted(set.ScenarioCount, "scenario")} "
+            + $"of {set.DisplayName}");
         session.Terminal.Line();
         session.Terminal.Table(
             ["Placement", "Sensors>", .. units.Select(unit => unit.Heading + ">"), "Dominated by"],
@@ -59,7 +71,8 @@ internal sealed class CompareCommand : Verb
                 placement.DisplayName,
                 $"{placement.SensorIds.Distinct().Count()}",
                 .. units.Zip(placement.Values, (unit, value) => unit.Show(value)),
-                string.Join(", ", placement.DominatedBy.Take(3)) + (placement.DominatedBy.Count > 3 ? $" and {placement.DominatedBy.Count - 3} more" : ""),
+                string.Join(", ", placement.DominatedBy.Take(3))
+                    + (placement.DominatedBy.Count > 3 ? $" and {placement.DominatedBy.Count - 3} more" : ""),
             ]));
     }
 
@@ -80,13 +93,16 @@ internal sealed class CompareCommand : Verb
 
     private async Task<IEnumerable<ComparedPlacement>> ReadAsync(Session session, string text, ScenarioSet set)
     {
-        (string name, string ids) = text.Split('=', 2) is [string before, string after] && !set.NodeIds.Contains(text.Split(',')[0]) ? (before, after) : ("", text);
+        (string name, string ids) = text.Split('=', 2) is [string before, string after]
+            && !set.NodeIds.Contains(text.Split(',')[0]) ? (before, after) : ("", text);
         if (!IdList.IsPlacementName(ids))
         {
             return IdList.ReadAll(ids, _at.Name, set.NodeIds)
                 .Select(list => new ComparedPlacement { DisplayName = $"{name} {list.Name}".Trim(), SensorIds = { list.Ids } });
         }
-        Placement stored = await session.Backend.Store.GetPlacementAsync(new() { Name = ids }, cancellationToken: session.Cancellation);
-        return [new ComparedPlacement { DisplayName = name.Length > 0 ? name : ids, SensorIds = { stored.Steps.Select(step => step.SensorId) } }];
+        Placement stored =
+            await session.Backend.Store.GetPlacementAsync(new() { Name = ids }, cancellationToken: session.Cancellation);
+        return [new ComparedPlacement { DisplayName = name.Length > 0 ? name : ids,
+            SensorIds = { stored.Steps.Select(step => step.SensorId) } }];
     }
 }

@@ -13,7 +13,8 @@ internal sealed class EvaluateCommand : Verb
 {
     private readonly Argument<string> _input = Flags.Input();
     private readonly Option<string?> _at = Flags.Ids("--at", "The sensors, or a stored placement's name.");
-    private readonly Option<string?> _models = Flags.Text("--at-models", "NAMES", "With --sensor-models: the model of each sensor. Default: the first.");
+    private readonly Option<string?> _models =
+        Flags.Text("--at-models", "NAMES", "With --sensor-models: the model of each sensor. Default: the first.");
     private readonly Option<bool> _noBound = Flags.Switch("--no-bound", "Skip the lower bound, which reads the whole set.");
 
     public EvaluateCommand() : base("evaluate", "Score a placement, and bound how much better one of its size could be.")
@@ -27,9 +28,11 @@ internal sealed class EvaluateCommand : Verb
 
     public override async Task RunAsync(Session session)
     {
-        var request = new EvaluatePlacementRequest { Measure = MeasureOptions.Read(session), Distribution = true, Tail = session.Get(MeasureOptions.Tail) ?? 0.05 };
+        var request = new EvaluatePlacementRequest { Measure = MeasureOptions.Read(session), Distribution = true,
+            Tail = session.Get(MeasureOptions.Tail) ?? 0.05 };
         Placement? stored = IdList.IsPlacementName(session.Get(_at)!)
-            ? await session.Backend.Store.GetPlacementAsync(new() { Name = session.Get(_at) }, cancellationToken: session.Cancellation)
+            ? await session.Backend.Store.GetPlacementAsync(new() { Name = session.Get(_at) },
+                cancellationToken: session.Cancellation)
             : null;
         if (stored is not null && request.Measure.SensorModels.Count == 0)
             request.Measure.SensorModels.Add(stored.Measure.SensorModels);
@@ -38,7 +41,8 @@ internal sealed class EvaluateCommand : Verb
         request.SensorIds.Add(stored?.Steps.Select(step => step.SensorId) ?? IdList.Read(session, _at, set));
         request.SensorModels.Add(ModelIndices(session, request.Measure) ?? stored?.Steps.Select(step => step.SensorModel) ?? []);
 
-        EvaluatePlacementResponse score = await session.Backend.Evaluation.EvaluatePlacementAsync(request, cancellationToken: session.Cancellation);
+        EvaluatePlacementResponse score =
+            await session.Backend.Evaluation.EvaluatePlacementAsync(request, cancellationToken: session.Cancellation);
         BoundPlacementResponse? bound = await BoundAsync(session, request, set);
         Holdout? holdout = await Holdout.ScoreAsync(session, await ChosenOnAsync(session, stored, set), request);
         await Deliverables.WriteAsync(session, Findings.Of(set, request, bound) with { Holdout = holdout?.ToJson() });
@@ -56,13 +60,17 @@ internal sealed class EvaluateCommand : Verb
             .With(new() { ["confidenceInterval"] = Holdout.IntervalJson(score), ["warnings"] = JsonOutput.Of(set.Warnings) }));
     }
 
-    private static void Print(Terminal terminal, EvaluatePlacementRequest request, ScenarioSet set, EvaluatePlacementResponse score, BoundPlacementResponse? bound)
+    private static void Print(Terminal terminal, EvaluatePlacementRequest request, ScenarioSet set,
+        EvaluatePlacementResponse score, BoundPlacementResponse? bound)
     {
         Units units = Units.Of(request.Measure, set);
-        terminal.Line($"{Units.Counted(request.SensorIds.Distinct().Count(), "sensor")} on {set.DisplayName}, over {Units.Counted(set.ScenarioCount, "scenario")}");
-        terminal.Line($"{units.Heading}: a mean of {units.Show(score.ObjectiveValue)} with them, and {units.Show(score.NoSensorValue)} without.");
+        terminal.Line($"{Units.Counted(request.SensorIds.Distinct().Count(), "sensor")} on {set.DisplayName}, over "
+            + $"{Units.Counted(set.ScenarioCount, "scenario")}");
+        terminal.Line($"{units.Heading}: a mean of {units.Show(score.ObjectiveValue)} with them, and "
+            + $"{units.Show(score.NoSensorValue)} without.");
         if (set.Spec?.SampleCount == set.ScenarioCount && Holdout.IntervalOf(score) is var (low, high))
-            terminal.Line($"The scenarios are a sample; with 95% confidence the mean over all is from {units.Show(low)} to {units.Show(high)}.");
+            terminal.Line($"The scenarios are a sample; with 95% confidence the mean over all is from {units.Show(low)} to "
+                + $"{units.Show(high)}.");
         if (bound is not null)
             terminal.Line(PlacementText.Quality(score.ObjectiveValue, bound.LowerBound, score.NoSensorValue, units));
         terminal.Line();
@@ -75,7 +83,8 @@ internal sealed class EvaluateCommand : Verb
     // A holdout must avoid the scenarios of the search, which for a stored placement need not be this command's.
     private static async Task<ScenarioSet> ChosenOnAsync(Session session, Placement? stored, ScenarioSet set) =>
         stored is not null && session.Has(Holdout.Size)
-        && await session.Backend.Store.GetScenarioSetAsync(new() { Name = stored.ScenarioSet }, cancellationToken: session.Cancellation) is var own
+        && await session.Backend.Store.GetScenarioSetAsync(new() { Name = stored.ScenarioSet },
+            cancellationToken: session.Cancellation) is var own
         && own.Network == set.Network
             ? own
             : set;
@@ -84,7 +93,8 @@ internal sealed class EvaluateCommand : Verb
     {
         if (session.Get(_noBound) || set.DetectedOnly)
         {
-            session.Forbid([SearchOptions.Candidates, .. SearchOptions.OfUncertainty], "goes with the bound, which is skipped here.");
+            session.Forbid([SearchOptions.Candidates, .. SearchOptions.OfUncertainty],
+                "goes with the bound, which is skipped here.");
             return null;
         }
         var request = new BoundPlacementRequest

@@ -13,15 +13,19 @@ internal sealed class ExportCommand : Verb
     private const int MostScenarios = 1_000_000;
 
     private readonly Argument<string> _input = Flags.Input();
-    private readonly Option<Format?> _format = Flags.Choice("--format", "Default wst.", ("wst", Format.Wst), ("chama", Format.Chama));
+    private readonly Option<Format?> _format =
+        Flags.Choice("--format", "Default wst.", ("wst", Format.Wst), ("chama", Format.Chama));
     private readonly Option<string?> _prefix = Flags.Text("--out", "PREFIX", "The start of each file's path, like results/Net3.");
-    private readonly Option<string?> _at = Flags.Ids("--at", "Also write these sensors, or a stored placement's, as a .sensors file.");
+    private readonly Option<string?> _at =
+        Flags.Ids("--at", "Also write these sensors, or a stored placement's, as a .sensors file.");
 
-    public ExportCommand() : base("export", "Write a set as WST or Chama files, in the model's units, with any costs and reliabilities given.")
+    public ExportCommand()
+        : base("export", "Write a set as WST or Chama files, in the model's units, with any costs and reliabilities given.")
     {
         _prefix.Required = true;
         Add(_input);
-        AddAll([_format, _prefix, _at, MeasureOptions.Terms, SearchOptions.Costs], MeasureOptions.OfSites, ScenarioOptions.All, TableOptions.All);
+        AddAll([_format, _prefix, _at, MeasureOptions.Terms, SearchOptions.Costs], MeasureOptions.OfSites, ScenarioOptions.All,
+            TableOptions.All);
     }
 
     private enum Format { Wst, Chama }
@@ -34,9 +38,11 @@ internal sealed class ExportCommand : Verb
         ScenarioSet set = await MeasureOptions.OpenAsync(session, session.Get(_input), measure);
         Objective objective = Units.ObjectiveOf(measure, set);
         if (!set.Objectives.Contains(objective))
-            throw new InputException($"--objective: {set.DisplayName} does not record {objective.ToString().ToLowerInvariant()}.");
+            throw new InputException(
+                $"--objective: {set.DisplayName} does not record {objective.ToString().ToLowerInvariant()}.");
         if (set.ScenarioCount > MostScenarios)
-            throw new InputException($"{set.ScenarioCount:N0} scenarios is past the limit of {MostScenarios:N0} for a text table. Take a --sample.");
+            throw new InputException(
+                $"{set.ScenarioCount:N0} scenarios is past the limit of {MostScenarios:N0} for a text table. Take a --sample.");
 
         var export = new TableExport(session, set, objective, session.Get(_prefix)!);
         NodeValues? costs = session.Get(SearchOptions.Costs) is { } path ? NodeValues.Read(path, "cost", "price") : null;
@@ -53,7 +59,9 @@ internal sealed class ExportCommand : Verb
             export.Written.ForEach(session.Terminal.Line);
     }
 
-    private async Task<string[]> SensorsAsync(Session session, ScenarioSet set) => session.Get(_at) is { } name && IdList.IsPlacementName(name)
-        ? [.. (await session.Backend.Store.GetPlacementAsync(new() { Name = name }, cancellationToken: session.Cancellation)).Steps.Select(step => step.SensorId)]
+    private async Task<string[]> SensorsAsync(Session session, ScenarioSet set) =>
+        session.Get(_at) is { } name && IdList.IsPlacementName(name)
+        ? [.. (await session.Backend.Store.GetPlacementAsync(
+            new() { Name = name }, cancellationToken: session.Cancellation)).Steps.Select(step => step.SensorId)]
         : IdList.Read(session, _at, set);
 }

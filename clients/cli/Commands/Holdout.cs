@@ -16,9 +16,11 @@ internal sealed record Holdout(EvaluatePlacementResponse Score)
 
     /// <summary>The normal 95% interval of a mean, were the scenarios a random sample.</summary>
     public static (double Low, double High) IntervalOf(EvaluatePlacementResponse score) =>
-        (Math.Max(0, score.ObjectiveValue - 1.96 * score.Distribution.StandardError), score.ObjectiveValue + 1.96 * score.Distribution.StandardError);
+        (Math.Max(0, score.ObjectiveValue - 1.96 * score.Distribution.StandardError),
+            score.ObjectiveValue + 1.96 * score.Distribution.StandardError);
 
-    public static JsonObject IntervalJson(EvaluatePlacementResponse score) => new() { ["low"] = IntervalOf(score).Low, ["high"] = IntervalOf(score).High };
+    public static JsonObject IntervalJson(EvaluatePlacementResponse score) =>
+        new() { ["low"] = IntervalOf(score).Low, ["high"] = IntervalOf(score).High };
 
     /// <summary>Refuses the option before any search, when the set has nothing outside it.</summary>
     public static void Check(Session session, ScenarioSet set)
@@ -63,10 +65,12 @@ internal sealed record Holdout(EvaluatePlacementResponse Score)
         else if (spec is { Intrusions.Count: 0, StartStep.Seconds: > 1 } && spec.StartWindow.Seconds > spec.StartStep.Seconds / 2)
         {
             long half = spec.StartStep.Seconds / 2;
-            (spec.FirstStart.Seconds, spec.StartWindow.Seconds) = (spec.FirstStart.Seconds + half, spec.StartWindow.Seconds - half);
+            (spec.FirstStart.Seconds, spec.StartWindow.Seconds) =
+                (spec.FirstStart.Seconds + half, spec.StartWindow.Seconds - half);
         }
         else
-            throw new InputException($"--holdout: {set.DisplayName} has no scenarios beyond its own. Evaluate the placement on another input instead.");
+            throw new InputException($"--holdout: {set.DisplayName} has no scenarios beyond its own. Evaluate the placement on "
+                + "another input instead.");
         (spec.SampleCount, spec.Seed) = (count.InRange(2, int.MaxValue, Size.Name), unchecked(spec.Seed + 1));
         return spec;
     }

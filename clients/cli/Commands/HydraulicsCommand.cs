@@ -12,7 +12,8 @@ internal sealed class HydraulicsCommand : Verb
     private readonly Argument<string> _model = Flags.Model();
     private readonly Option<Duration?> _duration = Flags.Span("--duration", "The time simulated. Default: the model's.");
 
-    public HydraulicsCommand() : base("hydraulics", "Print heads, pressures, demands and flows at each report time, as CSV in the model's units.")
+    public HydraulicsCommand()
+        : base("hydraulics", "Print heads, pressures, demands and flows at each report time, as CSV in the model's units.")
     {
         Add(_model);
         AddAll([_duration, ScenarioOptions.Strict]);
@@ -34,13 +35,15 @@ internal sealed class HydraulicsCommand : Verb
         {
             if (item.Layout is not null)
             {
-                (layout, nodes, links) = (item.Layout, [.. item.Layout.NodeIds.Select(CsvTable.Cell)], [.. item.Layout.LinkIds.Select(CsvTable.Cell)]);
+                (layout, nodes, links) =
+                    (item.Layout, [.. item.Layout.NodeIds.Select(CsvTable.Cell)], [.. item.Layout.LinkIds.Select(CsvTable.Cell)]);
                 output.WriteLine("time_s,quantity,id,value");
             }
             else if (item.State is { } state)
             {
                 Write(output, state, "head", nodes, node => state.HeadsM[node] / layout.Units.LengthUnitM);
-                Write(output, state, "pressure", nodes, node => (state.HeadsM[node] - layout.ElevationsM[node]) / layout.Units.PressureUnitM);
+                Write(output, state, "pressure", nodes, node =>
+                    (state.HeadsM[node] - layout.ElevationsM[node]) / layout.Units.PressureUnitM);
                 Write(output, state, "demand", nodes, node => state.DemandsM3PerS[node] / layout.Units.FlowUnitM3PerS);
                 Write(output, state, "flow", links, link => state.FlowsM3PerS[link] / layout.Units.FlowUnitM3PerS);
             }

@@ -11,20 +11,25 @@ namespace Plumewatch.Cli.Commands;
 internal sealed class ParetoCommand : Verb
 {
     private readonly Argument<string> _input = Flags.Input();
-    private readonly Option<int?> _steps = Flags.Count("--steps", "Each weight goes from 0 to 1 in this many steps. Default: 10 for two objectives, else 4.");
+    private readonly Option<int?> _steps =
+        Flags.Count("--steps", "Each weight goes from 0 to 1 in this many steps. Default: 10 for two objectives, else 4.");
 
-    public ParetoCommand() : base("pareto", "Find the placements that trade objectives against each other (default: population,detection).")
+    public ParetoCommand()
+        : base("pareto", "Find the placements that trade objectives against each other (default: population,detection).")
     {
         Add(_input);
-        AddAll([MeasureOptions.Terms, _steps], SearchOptions.Common, MeasureOptions.OfScenarios, MeasureOptions.OfSensors, ScenarioOptions.All, TableOptions.All);
+        AddAll([MeasureOptions.Terms, _steps], SearchOptions.Common, MeasureOptions.OfScenarios, MeasureOptions.OfSensors,
+            ScenarioOptions.All, TableOptions.All);
         AddAll(Deliverables.Options);
     }
 
     public override async Task RunAsync(Session session)
     {
-        (PlaceSensorsRequest search, ScenarioSet set) = await SearchOptions.OpenAsync(session, session.Get(_input), MeasureOptions.Read(session));
+        (PlaceSensorsRequest search, ScenarioSet set) =
+            await SearchOptions.OpenAsync(session, session.Get(_input), MeasureOptions.Read(session));
         if (search.Measure.Terms.Count == 0)
-            search.Measure.Terms.Add([new() { Objective = Units.ObjectiveOf(search.Measure, set) }, new() { Objective = Objective.Detection }]);
+            search.Measure.Terms.Add(
+                [new() { Objective = Units.ObjectiveOf(search.Measure, set) }, new() { Objective = Objective.Detection }]);
 
         var request = new FindParetoFrontRequest { Search = search, WeightStepCount = session.Get(_steps) ?? 0 };
         using var call = session.Backend.Optimizer.FindParetoFront(request, cancellationToken: session.Cancellation);
@@ -66,7 +71,8 @@ internal sealed class ParetoCommand : Verb
         Units[] units = [.. front.Objectives.Select(objective => Units.Of(objective, set))];
         IEnumerable<string> Shown(IEnumerable<double> values) => units.Zip(values, (unit, value) => unit.Show(value));
 
-        terminal.Line($"{Units.Counted(front.Points.Count, "non-dominated placement")} for {set.DisplayName}, over {Units.Counted(set.ScenarioCount, "scenario")}");
+        terminal.Line($"{Units.Counted(front.Points.Count, "non-dominated placement")} for {set.DisplayName}, over "
+            + $"{Units.Counted(set.ScenarioCount, "scenario")}");
         terminal.Line();
         terminal.Table(
             ["", .. units.Select(unit => unit.Heading + ">"), "Gap>", "Sensors"],

@@ -9,7 +9,8 @@ namespace Plumewatch.Cli.Commands;
 
 internal sealed class PlaceCommand : Verb
 {
-    private static readonly Option<bool> Baselines = Flags.Switch("--baselines", "Also score 100 random placements and four rules of thumb, and show plume sizes.");
+    private static readonly Option<bool> Baselines =
+        Flags.Switch("--baselines", "Also score 100 random placements and four rules of thumb, and show plume sizes.");
 
     private readonly Argument<string> _input = Flags.Input();
 
@@ -27,7 +28,8 @@ internal sealed class PlaceCommand : Verb
 
     public static async Task PlaceAsync(Session session, string input, int? defaultCount)
     {
-        (PlaceSensorsRequest request, ScenarioSet set) = await SearchOptions.OpenAsync(session, input, MeasureOptions.Read(session), defaultCount);
+        (PlaceSensorsRequest request, ScenarioSet set) =
+            await SearchOptions.OpenAsync(session, input, MeasureOptions.Read(session), defaultCount);
         Holdout.Check(session, set);
         Units units = Units.Of(request.Measure, set);
         using var search = session.Backend.Optimizer.PlaceSensors(request, cancellationToken: session.Cancellation);
@@ -41,8 +43,11 @@ internal sealed class PlaceCommand : Verb
             Measure = placement.Measure,
             Distribution = session.Get(Baselines),
         };
-        EvaluatePlacementResponse score = await session.Backend.Evaluation.EvaluatePlacementAsync(scoring, cancellationToken: session.Cancellation);
-        ComputeBaselinesResponse? baselines = session.Get(Baselines) ? await BaselinesAsync(session, request, placement.Steps.Count) : null;
+        EvaluatePlacementResponse score =
+            await session.Backend.Evaluation.EvaluatePlacementAsync(scoring, cancellationToken: session.Cancellation);
+        ComputeBaselinesResponse? baselines = session.Get(Baselines)
+            ? await BaselinesAsync(session, request, placement.Steps.Count)
+            : null;
         Holdout? holdout = await Holdout.ScoreAsync(session, set, scoring);
         await Deliverables.WriteAsync(
             session, Findings.Of(set, placement, request) with { Baselines = baselines, Holdout = holdout?.ToJson() });
@@ -76,7 +81,8 @@ internal sealed class PlaceCommand : Verb
         ["warnings"] = JsonOutput.Of(set.Warnings.Concat(placement.Warnings)),
     }.With(JsonOutput.Of(placement));
 
-    private static async Task<ComputeBaselinesResponse> BaselinesAsync(Session session, PlaceSensorsRequest search, int sensorCount) =>
+    private static async Task<ComputeBaselinesResponse> BaselinesAsync(
+        Session session, PlaceSensorsRequest search, int sensorCount) =>
         await session.Backend.Optimizer.ComputeBaselinesAsync(
             new()
             {

@@ -8,7 +8,8 @@ namespace Plumewatch.Cli.Commands;
 /// <summary>Shows a search's progress until its placement comes. After Ctrl-C it prints the best that it had heard of.</summary>
 internal static class SearchWatcher
 {
-    public static async Task<Placement> FollowAsync(Session session, IAsyncStreamReader<PlaceSensorsResponse> stream, int sensorCount, Units units)
+    public static async Task<Placement> FollowAsync(
+        Session session, IAsyncStreamReader<PlaceSensorsResponse> stream, int sensorCount, Units units)
     {
         (Placement? placement, SearchProgress? latest, int chosen) = (null, null, 0);
         try
@@ -21,7 +22,8 @@ internal static class SearchWatcher
                     if (news.Step is { } step)
                         show($"Sensor {++chosen}: {step.SensorId}", sensorCount > chosen ? (double)chosen / sensorCount : null);
                     else if (news.Progress is { } at)
-                        show($"Searching ({at.Phase}): best {units.Show(at.ObjectiveValue)}, bound {units.Show(at.LowerBound)}", null);
+                        show($"Searching ({at.Phase}): best {units.Show(at.ObjectiveValue)}, bound {units.Show(at.LowerBound)}",
+                            null);
                 }
             });
         }
@@ -39,7 +41,8 @@ internal static class SearchWatcher
         if (!session.Json)
         {
             session.Terminal.Line($"Best so far: {string.Join(',', best.SensorIds)}");
-            session.Terminal.Line($"{units.Heading}: {units.Show(best.ObjectiveValue)}. Lower bound: {units.Show(best.LowerBound)}.");
+            session.Terminal.Line(
+                $"{units.Heading}: {units.Show(best.ObjectiveValue)}. Lower bound: {units.Show(best.LowerBound)}.");
             return;
         }
         session.Terminal.Json(new JsonObject

@@ -36,7 +36,8 @@ internal sealed class SetsCommand : Verb
         var page = new ListScenarioSetsResponse();
         do
         {
-            page = await session.Backend.Store.ListScenarioSetsAsync(new() { PageToken = page.NextPageToken }, cancellationToken: session.Cancellation);
+            page = await session.Backend.Store.ListScenarioSetsAsync(
+                new() { PageToken = page.NextPageToken }, cancellationToken: session.Cancellation);
             sets.AddRange(page.ScenarioSets);
         }
         while (page.NextPageToken.Length > 0);
@@ -45,7 +46,8 @@ internal sealed class SetsCommand : Verb
 
     private sealed class RemoveCommand : Verb
     {
-        private readonly Argument<string[]> _names = new("SET") { Description = "Names or IDs, as `plumewatch sets` lists them." };
+        private readonly Argument<string[]> _names =
+            new("SET") { Description = "Names or IDs, as `plumewatch sets` lists them." };
         private readonly Option<bool> _all = Flags.Switch("--all", "Remove every set.");
 
         public RemoveCommand() : base("remove", "Remove stored sets. Placements made on them stay.")
@@ -64,7 +66,8 @@ internal sealed class SetsCommand : Verb
             if (names.Except(stored).FirstOrDefault() is { } unknown)
                 throw new NotFoundException($"The store has no {unknown}, so nothing was removed.");
             foreach (string name in names)
-                await session.Backend.Store.DeleteScenarioSetAsync(new() { Name = name }, cancellationToken: session.Cancellation);
+                await session.Backend.Store.DeleteScenarioSetAsync(
+                    new() { Name = name }, cancellationToken: session.Cancellation);
             if (session.Json)
                 session.Terminal.Json(new JsonObject { ["removed"] = JsonOutput.Of(names) });
             else

@@ -10,7 +10,8 @@ internal sealed class SimulateCommand : Verb
 {
     private readonly Argument<string> _model = Flags.Model();
 
-    public SimulateCommand() : base("simulate", "Simulate and store every scenario. Name --objective mass or extent to record those too.")
+    public SimulateCommand()
+        : base("simulate", "Simulate and store every scenario. Name --objective mass or extent to record those too.")
     {
         Add(_model);
         AddAll(ScenarioOptions.All, [MeasureOptions.Terms]);
@@ -20,13 +21,16 @@ internal sealed class SimulateCommand : Verb
     {
         ScenarioSpec spec = ScenarioOptions.Read(session);
         MeasureOptions.Record(spec, MeasureOptions.Read(session));
-        SimulateScenariosResponse result = await Inputs.SimulateAsync(session, await Inputs.UploadAsync(session, session.Get(_model)), spec);
+        SimulateScenariosResponse result =
+            await Inputs.SimulateAsync(session, await Inputs.UploadAsync(session, session.Get(_model)), spec);
         ScenarioSet set = result.ScenarioSet;
         if (session.Json)
-            session.Terminal.Json(new JsonObject { ["simulatedScenarioCount"] = result.SimulatedScenarioCount }.With(JsonOutput.Of(set)));
+            session.Terminal.Json(
+                new JsonObject { ["simulatedScenarioCount"] = result.SimulatedScenarioCount }.With(JsonOutput.Of(set)));
         else
         {
-            session.Terminal.Line($"{set.Name} holds {Units.Counted(set.ScenarioCount, "scenario")} of {set.DisplayName} in {Units.Bytes(set.StoredBytes)}; "
+            session.Terminal.Line($"{set.Name} holds {Units.Counted(set.ScenarioCount, "scenario")} of {set.DisplayName} in "
+                + $"{Units.Bytes(set.StoredBytes)}; "
                 + $"{result.SimulatedScenarioCount:N0} were simulated now.");
         }
     }

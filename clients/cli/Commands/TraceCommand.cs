@@ -14,7 +14,8 @@ internal sealed class TraceCommand : Verb
     private readonly Option<string?> _source = Flags.Text("--source", "ID", "The node where the contaminant enters.");
     private readonly Option<Duration?> _start = Flags.Span("--start", "When it starts, from the start of the model. Default 0.");
 
-    public TraceCommand() : base("trace", "Follow one intrusion over the model's own duration: where it arrives, when, and how strong.")
+    public TraceCommand()
+        : base("trace", "Follow one intrusion over the model's own duration: where it arrives, when, and how strong.")
     {
         _source.Required = true;
         Add(_model);
@@ -31,14 +32,16 @@ internal sealed class TraceCommand : Verb
             Start = session.Get(_start),
             Strict = session.Get(ScenarioOptions.Strict),
         };
-        TracePlumeResponse plume = await session.Backend.Simulation.TracePlumeAsync(request, cancellationToken: session.Cancellation);
+        TracePlumeResponse plume =
+            await session.Backend.Simulation.TracePlumeAsync(request, cancellationToken: session.Cancellation);
         session.Terminal.Warn(plume.Warnings);
         if (session.Json)
         {
             session.Terminal.Json(new JsonObject
             {
                 ["nodes"] = new JsonArray([.. plume.Nodes.Select(node =>
-                    new JsonObject { ["id"] = node.Id, ["arrivalMinutes"] = node.Arrival.Seconds / 60.0, ["peakMgPerL"] = (float)node.PeakMgPerL })]),
+                    new JsonObject { ["id"] = node.Id, ["arrivalMinutes"] = node.Arrival.Seconds / 60.0,
+                        ["peakMgPerL"] = (float)node.PeakMgPerL })]),
                 ["warnings"] = JsonOutput.Of(plume.Warnings),
             });
             return;

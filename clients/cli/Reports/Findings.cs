@@ -70,7 +70,8 @@ internal sealed record Findings(ScenarioSet Set, IReadOnlyList<Plan> Plans)
     {
         int column = Math.Max(0, comparison.Objectives.IndexOf(Output.Units.ObjectiveOf(request.Measure, set)));
         Plan PlanOf(ComparedPlacement compared) => new(
-            compared.DisplayName, new() { ScenarioSet = set.Name, SensorIds = { compared.SensorIds }, Measure = request.Measure });
+            compared.DisplayName,
+            new() { ScenarioSet = set.Name, SensorIds = { compared.SensorIds }, Measure = request.Measure });
         return new(set, [.. comparison.Placements.Select(PlanOf)])
         {
             Lead = comparison.Placements.Index().MinBy(compared => compared.Item.Values[column]).Index,

@@ -14,7 +14,8 @@ public static class Blocks
         Harms =
         {
             block.Harms.OrderBy(harm => harm.Key).Select(harm =>
-                new V1.HarmColumn { Objective = (V1.Objective)harm.Key, Penalties = UnsafeByteOperations.UnsafeWrap(harm.Value) }),
+                new V1.HarmColumn { Objective = (V1.Objective)harm.Key,
+                    Penalties = UnsafeByteOperations.UnsafeWrap(harm.Value) }),
         },
     };
 
@@ -22,5 +23,6 @@ public static class Blocks
         block.Index,
         block.Scenarios.Memory,
         block.Detections.Memory,
-        block.Harms.DistinctBy(harm => harm.Objective).ToDictionary(harm => (Objective)harm.Objective, harm => harm.Penalties.Memory));
+        block.Harms.DistinctBy(harm => harm.Objective).ToDictionary(harm => (Objective)harm.Objective, harm =>
+            harm.Penalties.Memory));
 }

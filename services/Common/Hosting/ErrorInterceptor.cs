@@ -48,7 +48,8 @@ internal sealed partial class ErrorInterceptor(ILogger<ErrorInterceptor> logger)
         catch (Exception error) when (error is not RpcException)
         {
             // A client that goes away breaks its streams, in ways that are nobody's fault.
-            RpcException status = RpcErrors.From(context.CancellationToken.IsCancellationRequested ? new OperationCanceledException() : error);
+            RpcException status =
+                RpcErrors.From(context.CancellationToken.IsCancellationRequested ? new OperationCanceledException() : error);
             if (status.StatusCode == StatusCode.Internal)
                 LogFailure(context.Method, error);
             throw status;

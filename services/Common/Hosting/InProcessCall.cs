@@ -59,14 +59,16 @@ internal sealed class InProcessCall<TRequest, TResponse> : ServerCallContext, ID
 
     protected override Task WriteResponseHeadersAsyncCore(Metadata responseHeaders) => Task.CompletedTask;
 
-    protected override ContextPropagationToken CreatePropagationTokenCore(ContextPropagationOptions? options) => throw new NotSupportedException();
+    protected override ContextPropagationToken CreatePropagationTokenCore(ContextPropagationOptions? options) =>
+        throw new NotSupportedException();
 
     private RpcException Failure(Exception error) => error is OperationCanceledException && DateTime.UtcNow >= DeadlineCore
         ? new RpcException(new Status(StatusCode.DeadlineExceeded, "The deadline has passed."))
         : RpcErrors.From(error);
 
     /// <summary>Bounded, so that a slow reader holds back the writer as flow control would.</summary>
-    internal sealed class Stream<T>(InProcessCall<TRequest, TResponse> call) : IAsyncStreamReader<T>, IClientStreamWriter<T>, IServerStreamWriter<T>
+    internal sealed class Stream<T>(InProcessCall<TRequest, TResponse> call)
+        : IAsyncStreamReader<T>, IClientStreamWriter<T>, IServerStreamWriter<T>
     {
         private readonly Channel<T> _messages = Channel.CreateBounded<T>(4);
 

@@ -54,7 +54,9 @@ public sealed class InProcessInvoker : CallInvoker
     private static Task<Metadata> NoHeaders() => Task.FromResult(Metadata.Empty);
 
     private static async Task<T> Single<T>(IAsyncStreamReader<T> stream) =>
-        await stream.MoveNext(CancellationToken.None) ? stream.Current : throw new InvalidOperationException("No message was sent.");
+        await stream.MoveNext(CancellationToken.None)
+            ? stream.Current
+            : throw new InvalidOperationException("No message was sent.");
 
     private InProcessCall<TRequest, TResponse> Start<TRequest, TResponse>(
         Method<TRequest, TResponse> method, CallOptions options, TRequest? request)
@@ -71,8 +73,10 @@ public sealed class InProcessInvoker : CallInvoker
 
     private sealed class HandlerBinder(Dictionary<string, Delegate> handlers) : ServiceBinderBase
     {
-        public override void AddMethod<TRequest, TResponse>(Method<TRequest, TResponse> method, UnaryServerMethod<TRequest, TResponse>? handler) =>
-            Add(method, async (requests, responses, context) => await responses.WriteAsync(await handler!(await Single(requests), context)));
+        public override void AddMethod<TRequest, TResponse>(
+            Method<TRequest, TResponse> method, UnaryServerMethod<TRequest, TResponse>? handler) =>
+            Add(method, async (requests, responses, context) =>
+                await responses.WriteAsync(await handler!(await Single(requests), context)));
 
         public override void AddMethod<TRequest, TResponse>(
             Method<TRequest, TResponse> method, ClientStreamingServerMethod<TRequest, TResponse>? handler) =>

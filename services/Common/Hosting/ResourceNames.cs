@@ -14,7 +14,8 @@ public sealed record ResourceNames(string Collection)
     public static ResourceNames ScenarioSets { get; } = new("scenarioSets");
     public static ResourceNames Placements { get; } = new("placements");
 
-    public string NameFor(ReadOnlySpan<byte> content) => $"{Collection}/{Convert.ToHexStringLower(SHA256.HashData(content))[..IdLength]}";
+    public string NameFor(ReadOnlySpan<byte> content) =>
+        $"{Collection}/{Convert.ToHexStringLower(SHA256.HashData(content))[..IdLength]}";
 
     /// <summary>The ID in a name. It is hexadecimal, and so safe in a path.</summary>
     public string IdOf(string name, string field)
@@ -22,6 +23,7 @@ public sealed record ResourceNames(string Collection)
         string id = name.StartsWith(Collection + "/", StringComparison.Ordinal) ? name[(Collection.Length + 1)..] : "";
         return id.Length == IdLength && !id.AsSpan().ContainsAnyExcept(Hex)
             ? id
-            : throw new InputException($"{field}: '{name}' is not a name of the form {Collection}/ and {IdLength} hexadecimal digits.", field);
+            : throw new InputException(
+                $"{field}: '{name}' is not a name of the form {Collection}/ and {IdLength} hexadecimal digits.", field);
     }
 }

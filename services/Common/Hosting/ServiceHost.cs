@@ -8,7 +8,9 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Hosting;
 
-/// <summary>Where each service listens unless PLUMEWATCH_LISTEN says otherwise, and the variable that tells its callers.</summary>
+/// <summary>
+/// Where each service listens unless PLUMEWATCH_LISTEN says otherwise, and the variable that tells its callers.
+/// </summary>
 public sealed record ServiceAddress(string Setting, int Port)
 {
     public static ServiceAddress Store { get; } = new("STORE_URL", 5051);
@@ -62,7 +64,8 @@ public static class ServiceHost
             .AddSingleton<RedisConnection>()
             .AddSingleton(provider => new JobService.JobServiceClient(connect(provider, ServiceAddress.Store)))
             .AddSingleton(provider => new WorkService.WorkServiceClient(connect(provider, ServiceAddress.Store)))
-            .AddSingleton(provider => new ScenarioStoreService.ScenarioStoreServiceClient(connect(provider, ServiceAddress.Store)))
+            .AddSingleton(provider =>
+                new ScenarioStoreService.ScenarioStoreServiceClient(connect(provider, ServiceAddress.Store)))
             .AddSingleton(provider =>
                 new MonitoringStoreService.MonitoringStoreServiceClient(connect(provider, ServiceAddress.Store)))
             .AddSingleton(provider => new MonitoringService.MonitoringServiceClient(connect(provider, ServiceAddress.Monitoring)))

@@ -2,7 +2,9 @@ using Microsoft.Extensions.Configuration;
 
 namespace Plumewatch.Hosting;
 
-/// <summary>What an operator can set. Each is the variable <c>PLUMEWATCH_NAME</c>, or the argument <c>--name</c> of a service.</summary>
+/// <summary>
+/// What an operator can set. Each is the variable <c>PLUMEWATCH_NAME</c>, or the argument <c>--name</c> of a service.
+/// </summary>
 public sealed record Settings
 {
     public const string Prefix = "PLUMEWATCH_";

@@ -29,7 +29,8 @@ internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, Bloc
             Array.Exists(added, sensor => block.RowOf(sensor) is >= 0 and int row && block.Gains[row] > 0);
 
         using var changes = new ThreadLocal<double[]>(() => new double[catalog.StoredCount], trackAllValues: true);
-        IEnumerable<int> changed = scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block));
+        IEnumerable<int> changed =
+            scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block));
         scanner.Scan(changed, bench =>
         {
             bench.Rows.Place(placement, catalog, bench.Outcomes);

@@ -65,7 +65,8 @@ internal sealed class Conversation(OpenSet set, Evaluator evaluator)
 
     private V1.CurvesAnswer Curves(V1.CurvesQuestion question)
     {
-        question.Placements.Sum(placement => placement.Sensors.Count).InRange(0, MostCurvePoints, "The number of sensors in placements");
+        question.Placements.Sum(placement => placement.Sensors.Count)
+            .InRange(0, MostCurvePoints, "The number of sensors in placements");
         double[][] curves = evaluator.Curves([.. question.Placements.Select(placement => Checked(placement.Sensors))]);
         return new() { Penalties = { curves.SelectMany(curve => curve) } };
     }

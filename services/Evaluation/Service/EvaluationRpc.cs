@@ -16,7 +16,8 @@ public sealed class EvaluationRpc(
     Settings settings, SetCache sets, DetectionSetCache detectionSets, PeerChannels? peers = null, Metrics? metrics = null)
     : EvaluationService.EvaluationServiceBase
 {
-    public override async Task<EvaluatePlacementResponse> EvaluatePlacement(EvaluatePlacementRequest request, ServerCallContext context)
+    public override async Task<EvaluatePlacementResponse> EvaluatePlacement(
+        EvaluatePlacementRequest request, ServerCallContext context)
     {
         OpenSet set = await sets.OpenAsync(request.ScenarioSet, context.CancellationToken);
         Measure measure = set.MeasureOf(request.Measure);
@@ -26,7 +27,8 @@ public sealed class EvaluationRpc(
         double tail = RequestChecks.Tail(request.HasTail, request.Tail);
 
         Dictionary<Objective, (Score Score, double NoSensors)> harms = [];
-        foreach (Objective objective in set.Set.Objectives.Select(objective => (Objective)objective).Where(objective => objective != Objective.Detection))
+        foreach (Objective objective in set.Set.Objectives.Select(objective => (Objective)objective).Where(objective =>
+            objective != Objective.Detection))
         {
             Evaluator plain = evaluators.OpenPlain(set, request.Measure, objective);
             harms[objective] = (plain.Score(sensors), plain.Penalties.NoSensorValue);
@@ -47,7 +49,8 @@ public sealed class EvaluationRpc(
     }
 
     public override async Task Query(
-        IAsyncStreamReader<QueryRequest> requestStream, IServerStreamWriter<QueryResponse> responseStream, ServerCallContext context)
+        IAsyncStreamReader<QueryRequest> requestStream, IServerStreamWriter<QueryResponse> responseStream,
+        ServerCallContext context)
     {
         CancellationToken cancellation = context.CancellationToken;
         using var evaluators = new Evaluators(settings, peers, cancellation);

@@ -51,7 +51,8 @@ public sealed class OpenSet(
         if (terms.Length > 0 && Array.TrueForAll(terms, term => term.Weight == 0))
             throw new InputException("Every objective has weight 0.", "measure.terms");
         if (set.DetectedOnly && terms.Length > 1)
-            throw new InputException("A table that gives missed scenarios no harm cannot be part of a weighted sum.", "measure.terms");
+            throw new InputException(
+                "A table that gives missed scenarios no harm cannot be part of a weighted sum.", "measure.terms");
 
         return new Measure(terms.Length > 0 ? terms : [new Term(IsImported ? Objective.Impact : Objective.Population, 1)])
         {
@@ -93,9 +94,11 @@ public sealed class OpenSet(
     {
         int threshold = model.HasThresholdMgPerL ? set.ThresholdsMgPerL.IndexOf(model.ThresholdMgPerL) : 0;
         return threshold >= 0
-            ? new SensorModel(threshold, model.HasReliability ? model.Reliability.InRange(0, 1, "measure.sensor_models.reliability") : 1)
+            ? new SensorModel(threshold,
+                model.HasReliability ? model.Reliability.InRange(0, 1, "measure.sensor_models.reliability") : 1)
             : throw new InputException(
-                $"{set.DisplayName} does not record detections at {model.ThresholdMgPerL} mg/L, the threshold of '{model.DisplayName}'.",
+                $"{set.DisplayName} does not record detections at {model.ThresholdMgPerL} mg/L, the threshold of "
+                + $"'{model.DisplayName}'.",
                 "measure.sensor_models");
     }
 }

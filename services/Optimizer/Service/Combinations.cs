@@ -15,7 +15,8 @@ internal static class Combinations
         Redeployment? work = request.Redeployment;
 
         RequireOptimisable(set);
-        Refuse(!request.HasSensorCount && !request.HasTarget && request.Constraints is not { HasBudget: true } && work is null, "sensor_count",
+        Refuse(!request.HasSensorCount && !request.HasTarget && request.Constraints is not { HasBudget: true } && work is null,
+            "sensor_count",
             "Say how many sensors to place, or give a budget, a target or existing sensors.");
         Refuse(tail && Measures.HasFallibleSensors(measure), "statistic",
             "The worst case and CVaR cannot be combined with sensors that fail: the worst case is then that they all do.");
@@ -23,9 +24,11 @@ internal static class Combinations
             "Weight uncertainty is the worst case of the mean, so it cannot be combined with the statistic worst or CVaR.");
         if (work is null)
             return;
-        Refuse(request.HasSensorCount, "sensor_count", "With existing sensors, the number follows from those and the number added.");
+        Refuse(request.HasSensorCount, "sensor_count",
+            "With existing sensors, the number follows from those and the number added.");
         Refuse(request.HasTarget, "target", "A target cannot be combined with existing sensors. Fix their sites instead.");
-        Refuse(measure.SensorModels.Count > 1, "redeployment", "Existing sensors are all of one model, so several models cannot be offered.");
+        Refuse(measure.SensorModels.Count > 1, "redeployment",
+            "Existing sensors are all of one model, so several models cannot be offered.");
         Refuse(work.HasBudget && (work.MoveCount > 0 || work.AddCount > 0), "redeployment.budget",
             "Give the numbers to move and add, or a budget from which they are chosen, but not both.");
     }

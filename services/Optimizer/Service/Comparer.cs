@@ -19,13 +19,15 @@ public sealed class Comparer(Placer placer, EvaluationService.EvaluationServiceC
         ScenarioSet set = placer.GetSet(request.ScenarioSet, cancellation);
         request.Placements.Count.InRange(1, MostPlacements, "The number of placements");
         if (request.DetectedOnly && set.Network.Length == 0)
-            throw new InputException("Means over detected scenarios need a simulated set, not an imported table.", "detected_only");
+            throw new InputException(
+                "Means over detected scenarios need a simulated set, not an imported table.", "detected_only");
 
         var response = new ComparePlacementsResponse { Objectives = { set.Objectives } };
         foreach (ComparedPlacement placement in request.Placements)
         {
             EvaluatePlacementResponse Score(Objective objective) => evaluation.EvaluatePlacement(
-                new() { ScenarioSet = set.Name, SensorIds = { placement.SensorIds }, Measure = Measures.Only(request.Measure, objective) },
+                new() { ScenarioSet = set.Name, SensorIds = { placement.SensorIds },
+                    Measure = Measures.Only(request.Measure, objective) },
                 cancellationToken: cancellation);
 
             EvaluatePlacementResponse first = Score(set.Objectives[0]);
@@ -48,20 +50,26 @@ public sealed class Comparer(Placer placer, EvaluationService.EvaluationServiceC
             });
         }
         foreach (ComparedPlacement placement in response.Placements)
-            placement.DominatedBy.Add(response.Placements.Where(other => TradeOffs.Dominates(other.Values, placement.Values)).Select(other => other.DisplayName));
+            placement.DominatedBy.Add(response.Placements.Where(other => TradeOffs.Dominates(other.Values, placement.Values))
+                .Select(other => other.DisplayName));
         return response;
     }
 
     /// <summary>Optimises a grid of weighted sums and keeps the results that no other dominates.</summary>
-    public ParetoFront FindFront(FindParetoFrontRequest request, Action<FindParetoFrontResponse> report, CancellationToken cancellation)
+    public ParetoFront FindFront(
+        FindParetoFrontRequest request, Action<FindParetoFrontResponse> report, CancellationToken cancellation)
     {
         PlaceSensorsRequest search = request.Search ?? new();
         Objective[] objectives = [.. search.Measure?.Terms.Select(term => term.Objective) ?? []];
         if (objectives.Length < 2)
             throw new InputException("A front needs at least two objectives.", "search.measure.terms");
-        if (search is not { HasTarget: false, Measure.HasCredit: false, WeightUncertainty: null, Statistic: Statistic.Unspecified or Statistic.Mean })
-            throw new InputException("A front trades the means of its objectives, so it takes no target, credit, other statistic or uncertainty.", "search");
-        int steps = request.WeightStepCount.InRange(0, MostPlacements, "weight_step_count") > 0 ? request.WeightStepCount : objectives.Length == 2 ? 10 : 4;
+        if (search is not { HasTarget: false, Measure.HasCredit: false, WeightUncertainty: null,
+            Statistic: Statistic.Unspecified or Statistic.Mean })
+            throw new InputException("A front trades the means of its objectives, so it takes no target, credit, other "
+                + "statistic or uncertainty.", "search");
+        int steps = request.WeightStepCount.InRange(0, MostPlacements, "weight_step_count") > 0
+            ? request.WeightStepCount
+            : objectives.Length == 2 ? 10 : 4;
         int[][] weightings = [.. TradeOffs.Weightings(objectives.Length, steps).Take(MostPlacements + 1)];
         weightings.Length.InRange(1, MostPlacements, "The number of weightings that weight_step_count gives");
 
@@ -97,7 +105,8 @@ public sealed class Comparer(Placer placer, EvaluationService.EvaluationServiceC
             {
                 IList<PlacementStep> steps = point.Placement.Steps;
                 point.Values.Add(oracle.Value(
-                    SensorNumbers.Of(nodes, [.. steps.Select(step => step.SensorId)], [.. steps.Select(step => step.SensorModel)], search.Measure)));
+                    SensorNumbers.Of(nodes, [.. steps.Select(step => step.SensorId)], [.. steps.Select(step => step.SensorModel)],
+                        search.Measure)));
             }
         }
         front.Points.Add(points.DistinctBy(point => point.Values)

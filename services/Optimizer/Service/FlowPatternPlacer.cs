@@ -12,7 +12,8 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
 {
     private const long MostPairs = 20_000_000;
 
-    public Placement Place(PlaceOnFlowPatternsRequest request, Action<PlaceSensorsResponse> report, CancellationToken cancellation)
+    public Placement Place(
+        PlaceOnFlowPatternsRequest request, Action<PlaceSensorsResponse> report, CancellationToken cancellation)
     {
         PlaceSensorsRequest asked = RequireMeaning(request);
         SearchClock clock = Placer.ClockFor(asked, cancellation);
@@ -23,13 +24,15 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
             FlowPatternCount = request.FlowPatternCount == 0 ? 4 : request.FlowPatternCount,
         };
         NetworkDescription network = simulation.DescribeNetwork(
-            new() { Network = request.Network, Spec = request.Spec, FlowPatternCount = result.FlowPatternCount }, cancellationToken: cancellation);
+            new() { Network = request.Network, Spec = request.Spec, FlowPatternCount = result.FlowPatternCount },
+            cancellationToken: cancellation);
         var nodes = new NodeIndex([.. network.Nodes.Select(node => node.Id)]);
         var reader = new RuleReader(nodes, asked.Constraints, null);
         PlacementRules rules = reader.Read(asked.CandidateIds, asked.HasSensorCount ? asked.SensorCount : null, []);
 
         double[] sourceWeights = [.. network.Nodes.Select(node => node.SourceWeight)];
-        Guess weights = GuessOf(sourceWeights, asked.WeightUncertainty, sourceWeights.Sum(), nodes, "weights", "search.weight_uncertainty");
+        Guess weights = GuessOf(
+            sourceWeights, asked.WeightUncertainty, sourceWeights.Sum(), nodes, "weights", "search.weight_uncertainty");
         Guess amounts = GuessOf(
             [.. network.Nodes.Select(node => result.Objective == FlowPatternObjective.PopulationExposed ? node.Population : 1)],
             request.PopulationUncertainty, 1, nodes, "populations", "population_uncertainty");
@@ -53,25 +56,31 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
         });
 
         Placement placement = Describe(robust, search, nominal.Best, nodes, result, weights, amounts);
-        (placement.Method, placement.Constraints, placement.StopReason) = (asked.Method, asked.Constraints, (V1.StopReason)reason);
+        (placement.Method, placement.Constraints, placement.StopReason) =
+            (asked.Method, asked.Constraints, (V1.StopReason)reason);
         placement.Cost = search.Best.Sum(reader.CostOf);
         placement.Warnings.Add(network.Warnings.Where(warning => warning.Reason != "HORIZON_RAISED"));
         return placer.Store(placement);
     }
 
-    private static bool Holds(Guess guess) => guess.Central.Index().All(at => guess.Set.Low[at.Index] <= at.Item && at.Item <= guess.Set.High[at.Index]);
+    private static bool Holds(Guess guess) =>
+        guess.Central.Index().All(at => guess.Set.Low[at.Index] <= at.Item && at.Item <= guess.Set.High[at.Index]);
 
     private static PlaceSensorsRequest RequireMeaning(PlaceOnFlowPatternsRequest request)
     {
         PlaceSensorsRequest asked = request.Search ?? new();
-        if (asked is not { Measure: null, Statistic: 0, HasTarget: false, Redeployment: null } || asked.Constraints?.Caps.Count > 0)
-            throw new InputException("Flow patterns have no scenarios, so they take no measure, statistic, target, cap or existing sensors.", "search");
+        if (asked is not { Measure: null, Statistic: 0, HasTarget: false, Redeployment: null }
+            || asked.Constraints?.Caps.Count > 0)
+            throw new InputException("Flow patterns have no scenarios, so they take no measure, statistic, target, cap or "
+                + "existing sensors.", "search");
         if (asked.Method is not (V1.Method.Unspecified or V1.Method.Greedy or V1.Method.Exact))
             throw new InputException("On flow patterns the methods are greedy and exact.", "search.method");
         if (!asked.HasSensorCount && asked.Constraints is not { HasBudget: true })
             throw new InputException("Say how many sensors to place, or give a budget.", "search.sensor_count");
-        return request.Objective.Defined("objective") == FlowPatternObjective.NodesContaminated && request.PopulationUncertainty is not null
-            ? throw new InputException("A count of nodes does not depend on the population, so that cannot be uncertain.", "population_uncertainty")
+        return request.Objective.Defined("objective") == FlowPatternObjective.NodesContaminated
+            && request.PopulationUncertainty is not null
+            ? throw new InputException("A count of nodes does not depend on the population, so that cannot be uncertain.",
+                "population_uncertainty")
             : asked;
     }
 
@@ -81,7 +90,9 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
         (int From, int To)[] Arcs(int pattern) =>
         [
             .. network.Links.Where(link => link.PatternFlowsM3PerS[pattern] != 0)
-                .Select(link => link.PatternFlowsM3PerS[pattern] > 0 ? (From: link.FromNode, To: link.ToNode) : (From: link.ToNode, To: link.FromNode))
+                .Select(link => link.PatternFlowsM3PerS[pattern] > 0
+                    ? (From: link.FromNode, To: link.ToNode)
+                    : (From: link.ToNode, To: link.FromNode))
                 .Where(arc => network.Nodes[arc.To].Kind != NodeKind.Reservoir),
         ];
 
@@ -93,13 +104,15 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
                 + "or weight uncertainty on simulated scenarios.", "network");
     }
 
-    private static Guess GuessOf(double[] given, WeightUncertainty? uncertainty, double unit, NodeIndex nodes, string what, string field)
+    private static Guess GuessOf(
+        double[] given, WeightUncertainty? uncertainty, double unit, NodeIndex nodes, string what, string field)
     {
         if (given.Sum() == 0)
             throw new InputException($"The {what} are all 0, so every placement is as good as any other.", "spec");
         double[] central = Array.ConvertAll(given, value => value / unit);
         double proportion = (uncertainty?.Proportion ?? 0).InRange(0, 1, field + ".proportion");
-        double[] low = Array.ConvertAll(central, value => value * (1 - proportion)), high = Array.ConvertAll(central, value => value * (1 + proportion));
+        double[] low = Array.ConvertAll(central, value => value * (1 - proportion));
+        double[] high = Array.ConvertAll(central, value => value * (1 + proportion));
         foreach ((string id, Interval interval) in uncertainty?.Intervals ?? [])
         {
             int node = nodes.Find(id, UncertainWeights.Check(interval, field, id));
@@ -109,7 +122,8 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
     }
 
     private static Placement Describe(
-        RobustPlacement robust, Incumbent search, int[] nominalBest, NodeIndex nodes, FlowPatternResult result, Guess weights, Guess amounts)
+        RobustPlacement robust, Incumbent search, int[] nominalBest, NodeIndex nodes, FlowPatternResult result, Guess weights,
+        Guess amounts)
     {
         Appraisal best = robust.Assess(search.Best, search.Clock), central = robust.Assess(nominalBest, search.Clock);
         double value = Math.Min(best.UpperBound, search.BestValue), bound = Measures.Settled(search.LowerBound, value);
@@ -127,7 +141,14 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
         {
             Measure = new(),
             Statistic = Statistic.Mean,
-            Steps = { search.Best.Select((node, index) => new PlacementStep { SensorId = nodes.Ids[node], ObjectiveValue = index == search.Best.Length - 1 ? value : robust.Estimate(search.Best[..(index + 1)]) }) },
+            Steps =
+            {
+                search.Best.Select((node, index) => new PlacementStep
+                {
+                    SensorId = nodes.Ids[node],
+                    ObjectiveValue = index == search.Best.Length - 1 ? value : robust.Estimate(search.Best[..(index + 1)]),
+                }),
+            },
             ObjectiveValue = value,
             NoSensorValue = search.NoSensorValue,
             LowerBound = bound,
@@ -139,7 +160,8 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
                 WorstCaseValue = value,
                 NominalOptimumValue = Math.Min(central.Nominal, best.Nominal),
                 NominalOptimumWorstCaseValue = best.Nominal < central.Nominal ? value : central.UpperBound,
-                NominalOptimumIds = { (best.Nominal < central.Nominal ? search.Best : nominalBest).Select(node => nodes.Ids[node]) },
+                NominalOptimumIds =
+                    { (best.Nominal < central.Nominal ? search.Best : nominalBest).Select(node => nodes.Ids[node]) },
                 WorstWeights =
                 {
                     nodes.Ids

@@ -16,7 +16,8 @@ internal static class Measures
         return other;
     }
 
-    public static Measure Only(Measure? measure, Objective objective) => WithTerms(measure, [new ObjectiveTerm { Objective = objective }]);
+    public static Measure Only(Measure? measure, Objective objective) =>
+        WithTerms(measure, [new ObjectiveTerm { Objective = objective }]);
 
     public static Measure WithDefaultTerm(Measure? measure, ScenarioSet set)
     {

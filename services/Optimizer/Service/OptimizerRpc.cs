@@ -17,7 +17,8 @@ public sealed class OptimizerRpc(Placer placer, FlowPatternPlacer onFlowPatterns
     public override async Task PlaceOnFlowPatterns(
         PlaceOnFlowPatternsRequest request, IServerStreamWriter<PlaceSensorsResponse> responseStream, ServerCallContext context)
     {
-        Placement placement = await OnOwnThread(() => onFlowPatterns.Place(request, Reporter(responseStream, context), context.CancellationToken));
+        Placement placement =
+            await OnOwnThread(() => onFlowPatterns.Place(request, Reporter(responseStream, context), context.CancellationToken));
         await responseStream.WriteAsync(new() { Placement = placement }, context.CancellationToken);
     }
 
@@ -27,11 +28,13 @@ public sealed class OptimizerRpc(Placer placer, FlowPatternPlacer onFlowPatterns
     public override async Task FindParetoFront(
         FindParetoFrontRequest request, IServerStreamWriter<FindParetoFrontResponse> responseStream, ServerCallContext context)
     {
-        ParetoFront front = await OnOwnThread(() => comparer.FindFront(request, Reporter(responseStream, context), context.CancellationToken));
+        ParetoFront front =
+            await OnOwnThread(() => comparer.FindFront(request, Reporter(responseStream, context), context.CancellationToken));
         await responseStream.WriteAsync(new() { Front = front }, context.CancellationToken);
     }
 
-    public override Task<ComparePlacementsResponse> ComparePlacements(ComparePlacementsRequest request, ServerCallContext context) =>
+    public override Task<ComparePlacementsResponse> ComparePlacements(
+        ComparePlacementsRequest request, ServerCallContext context) =>
         OnOwnThread(() => comparer.Compare(request, context.CancellationToken));
 
     public override Task<ComputeBaselinesResponse> ComputeBaselines(ComputeBaselinesRequest request, ServerCallContext context) =>

@@ -13,5 +13,6 @@ public static class OptimizerServices
         RpcClass.Of<OptimizerRpc>(OptimizerService.Descriptor, OptimizerService.BindService) with { IsHeavy = true });
 
     public static IServiceCollection AddOptimizer(this IServiceCollection services) =>
-        services.AddSingleton<Placer>().AddSingleton<FlowPatternPlacer>().AddSingleton<Comparer>().AddSingleton<BaselineScorer>().AddSingleton<OptimizerRpc>();
+        services.AddSingleton<Placer>().AddSingleton<FlowPatternPlacer>().AddSingleton<Comparer>().AddSingleton<BaselineScorer>()
+            .AddSingleton<OptimizerRpc>();
 }

@@ -31,7 +31,8 @@ internal sealed class PlacementRun : IDisposable
     public Placement Solve(IReadOnlyList<string> existingIds, SearchClock clock, Action<PlaceSensorsResponse>? report)
     {
         int[] existing = _nodes.Find(existingIds.Where(_nodes.Contains), "redeployment.existing_ids");
-        PlacementRules rules = _rules.Read(_request.CandidateIds, _request.HasSensorCount ? _request.SensorCount : null, existing);
+        PlacementRules rules =
+            _rules.Read(_request.CandidateIds, _request.HasSensorCount ? _request.SensorCount : null, existing);
         var problem = new Problem(OpenCriterion(), rules, [.. (_request.Constraints?.Caps ?? []).Select(OpenCap)]);
         var solver = new PlacementSolver(
             (Method)_request.Method,
@@ -49,10 +50,12 @@ internal sealed class PlacementRun : IDisposable
             return redeployed;
         }
         if (!_request.HasTarget)
-            return Describe(problem, solver.Solve(problem, problem.Criterion is RobustMean ? clock.Share(0.8) : clock), solver, clock, []);
+            return Describe(
+                problem, solver.Solve(problem, problem.Criterion is RobustMean ? clock.Share(0.8) : clock), solver, clock, []);
 
         (Solution fewest, int leastCount) = FewestSensors.Find(problem, _request.Target.NotNegative("target"), solver, clock);
-        Placement placement = Describe(problem with { Rules = rules with { SensorCount = fewest.Sensors!.Length } }, fewest, solver, clock, []);
+        Placement placement =
+            Describe(problem with { Rules = rules with { SensorCount = fewest.Sensors!.Length } }, fewest, solver, clock, []);
         placement.MinSensorCount = leastCount;
         return placement;
     }
@@ -72,7 +75,9 @@ internal sealed class PlacementRun : IDisposable
         {
             Statistic.Worst => new WorstPenalty(oracle),
             Statistic.Cvar => new TailMean(oracle, RequestChecks.Tail(_request.HasTail, _request.Tail)),
-            _ => _request.WeightUncertainty is { } uncertainty ? UncertainWeights.Criterion(oracle, uncertainty, _set, _request.Measure) : new MeanPenalty(oracle),
+            _ => _request.WeightUncertainty is { } uncertainty
+                ? UncertainWeights.Criterion(oracle, uncertainty, _set, _request.Measure)
+                : new MeanPenalty(oracle),
         };
     }
 
@@ -82,7 +87,9 @@ internal sealed class PlacementRun : IDisposable
         measure.MinReachedNodeCount = cap.Measure?.MinReachedNodeCount ?? 0;
         if (cap.Measure is { HasCredit: true })
             measure.Credit = cap.Measure.Credit;
-        string what = measure.Terms.Count > 0 ? string.Join(" and ", measure.Terms.Select(term => term.Objective)).ToLowerInvariant() : "second impact";
+        string what = measure.Terms.Count > 0
+            ? string.Join(" and ", measure.Terms.Select(term => term.Objective)).ToLowerInvariant()
+            : "second impact";
         return new Cap(
             $"a mean {what} of at most {cap.MaxValue:G6}",
             Open(cap.ScenarioSet.Length > 0 ? cap.ScenarioSet : _set.Name, measure),
@@ -138,9 +145,11 @@ internal sealed class PlacementRun : IDisposable
         return placement;
     }
 
-    private Robustness AgainstNominal(Problem problem, RobustMean robust, int[] sensors, PlacementSolver solver, SearchClock clock)
+    private Robustness AgainstNominal(
+        Problem problem, RobustMean robust, int[] sensors, PlacementSolver solver, SearchClock clock)
     {
-        Solution nominal = (solver with { Observer = null, Known = [sensors] }).Solve(problem with { Criterion = new MeanPenalty(robust.Oracle) }, clock);
+        Solution nominal = (solver with { Observer = null, Known = [sensors] })
+            .Solve(problem with { Criterion = new MeanPenalty(robust.Oracle) }, clock);
         int[] optimum = nominal.Sensors ?? sensors;
         Robustness robustness = UncertainWeights.Describe(robust, sensors);
         robustness.NominalOptimumValue = robust.Oracle.Value(optimum);
@@ -157,8 +166,10 @@ internal sealed class PlacementRun : IDisposable
         if (needed >= placement.Steps.Count)
             yield break;
         yield return needed == 0
-            ? new Notice { Reason = "NO_GAIN", Message = "No placement found lowers this objective at all, so it does not decide between sites." }
-            : new Notice { Reason = "SPARE_SENSORS", Message = $"The first {needed} of these sensors already reach this value; the others do not lower it." };
+            ? new Notice { Reason = "NO_GAIN",
+                Message = "No placement found lowers this objective at all, so it does not decide between sites." }
+            : new Notice { Reason = "SPARE_SENSORS",
+                Message = $"The first {needed} of these sensors already reach this value; the others do not lower it." };
     }
 
     private static Exception NoPlacement(Problem problem, Solution solution)
@@ -169,7 +180,8 @@ internal sealed class PlacementRun : IDisposable
         {
             Engine.StopReason.Cancelled => new OperationCanceledException(),
             Engine.StopReason.Proven => new InfeasibleException($"No placement can have {caps} with {limits}."),
-            _ => new InfeasibleException($"No placement with {caps} was found. The exact method, given time, finds one or proves that none exists."),
+            _ => new InfeasibleException(
+                $"No placement with {caps} was found. The exact method, given time, finds one or proves that none exists."),
         };
     }
 

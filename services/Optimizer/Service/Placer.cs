@@ -7,7 +7,8 @@ using Plumewatch.V1;
 namespace Plumewatch.Optimizer;
 
 /// <summary>Finds, bounds and stores placements. Its methods block, so each call has a thread of its own.</summary>
-public sealed class Placer(ScenarioStoreService.ScenarioStoreServiceClient store, EvaluationService.EvaluationServiceClient evaluation)
+public sealed class Placer(
+    ScenarioStoreService.ScenarioStoreServiceClient store, EvaluationService.EvaluationServiceClient evaluation)
 {
     private static readonly TimeSpan DefaultTimeLimit = TimeSpan.FromSeconds(20);
 
@@ -18,7 +19,8 @@ public sealed class Placer(ScenarioStoreService.ScenarioStoreServiceClient store
         cancellation);
 
     /// <summary>Searches and stores the result, also when the search was cancelled after it had one.</summary>
-    public Placement Place(PlaceSensorsRequest request, SearchClock clock, Action<PlaceSensorsResponse>? report) => Store(Search(request, clock, report));
+    public Placement Place(PlaceSensorsRequest request, SearchClock clock, Action<PlaceSensorsResponse>? report) =>
+        Store(Search(request, clock, report));
 
     public Placement Search(PlaceSensorsRequest request, SearchClock clock, Action<PlaceSensorsResponse>? report)
     {
@@ -28,11 +30,13 @@ public sealed class Placer(ScenarioStoreService.ScenarioStoreServiceClient store
             ScenarioSet capped = GetSet(cap.ScenarioSet, clock.Cancellation);
             Combinations.RequireOptimisable(capped);
             if (!capped.NodeIds.Equals(set.NodeIds))
-                throw new InputException($"{capped.DisplayName} does not have the same nodes as {set.DisplayName}.", "constraints.caps");
+                throw new InputException(
+                    $"{capped.DisplayName} does not have the same nodes as {set.DisplayName}.", "constraints.caps");
         }
         List<string> existing = [.. request.Redeployment?.ExistingIds ?? []];
         if (request.Redeployment?.ExistingPlacement is { Length: > 0 } name)
-            existing.AddRange(store.GetPlacement(new() { Name = name }, cancellationToken: clock.Cancellation).Steps.Select(step => step.SensorId));
+            existing.AddRange(store.GetPlacement(new() { Name = name }, cancellationToken: clock.Cancellation).Steps.Select(
+                step => step.SensorId));
 
         using var run = new PlacementRun(request, set, Open);
         try
@@ -53,11 +57,14 @@ public sealed class Placer(ScenarioStoreService.ScenarioStoreServiceClient store
         ScenarioSet set = GetSet(request.ScenarioSet, cancellation);
         var nodes = new NodeIndex(set.NodeIds);
         int[] sensors = SensorNumbers.Of(nodes, request.SensorIds, request.SensorModels, request.Measure);
-        PlacementRules rules = new RuleReader(nodes, null, request.Measure).Read(request.CandidateIds, null, sensors.Select(sensor => sensor % nodes.Ids.Count))
+        PlacementRules rules = new RuleReader(nodes, null, request.Measure)
+            .Read(request.CandidateIds, null, sensors.Select(sensor => sensor % nodes.Ids.Count))
             with { SensorCount = sensors.Length };
 
         using IPenaltyOracle oracle = Open(set.Name, request.Measure);
-        double gain = set.DetectedOnly ? double.PositiveInfinity : rules.MostGain([.. rules.Candidates.Zip(oracle.Gains(sensors, rules.Candidates))], []);
+        double gain = set.DetectedOnly
+            ? double.PositiveInfinity
+            : rules.MostGain([.. rules.Candidates.Zip(oracle.Gains(sensors, rules.Candidates))], []);
         double value = oracle.Value(sensors), bound = Measures.Settled(value - gain, value);
         return new BoundPlacementResponse
         {
@@ -70,7 +77,8 @@ public sealed class Placer(ScenarioStoreService.ScenarioStoreServiceClient store
         };
     }
 
-    public ScenarioSet GetSet(string name, CancellationToken cancellation) => store.GetScenarioSet(new() { Name = name }, cancellationToken: cancellation);
+    public ScenarioSet GetSet(string name, CancellationToken cancellation) =>
+        store.GetScenarioSet(new() { Name = name }, cancellationToken: cancellation);
 
     public IPenaltyOracle Open(string set, Measure? measure) => new RemoteOracle(evaluation, set, measure);
 }

@@ -11,7 +11,10 @@ internal sealed class ProgressReporter(IList<string> nodeIds, Action<PlaceSensor
     private (string Phase, double Value, bool Bounded) _last;
 
     public void Chose(IReadOnlyList<int> placement, double value) =>
-        report(new() { Step = new() { SensorId = IdOf(placement[^1]), SensorModel = placement[^1] / nodeIds.Count, ObjectiveValue = value } });
+        report(new()
+        {
+            Step = new() { SensorId = IdOf(placement[^1]), SensorModel = placement[^1] / nodeIds.Count, ObjectiveValue = value },
+        });
 
     public void Changed(Incumbent search)
     {
@@ -22,7 +25,8 @@ internal sealed class ProgressReporter(IList<string> nodeIds, Action<PlaceSensor
         _sinceLast.Restart();
         report(new()
         {
-            Progress = new() { Phase = search.Phase, SensorIds = { search.Best.Select(IdOf) }, ObjectiveValue = search.BestValue, LowerBound = search.LowerBound },
+            Progress = new() { Phase = search.Phase, SensorIds = { search.Best.Select(IdOf) }, ObjectiveValue = search.BestValue,
+                LowerBound = search.LowerBound },
         });
     }
 

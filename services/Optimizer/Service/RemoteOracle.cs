@@ -5,7 +5,9 @@ using Cut = Plumewatch.Optimizer.Engine.Cut;
 namespace Plumewatch.Optimizer;
 
 /// <summary>The evaluation service as a search sees it: one Query stream, and one question at a time.</summary>
-/// <remarks>It does not end with the caller's cancellation, since a cancelled search still scores and stores its best placement.</remarks>
+/// <remarks>
+/// It does not end with the caller's cancellation, since a cancelled search still scores and stores its best placement.
+/// </remarks>
 internal sealed class RemoteOracle : IPenaltyOracle
 {
     private const int MostValuesRemembered = 10_000;
@@ -47,7 +49,9 @@ internal sealed class RemoteOracle : IPenaltyOracle
     }
 
     public double[] Gains(IReadOnlyList<int> placement, IReadOnlyList<int> candidates) =>
-        candidates.Count == 0 ? [] : [.. Ask(new() { Gains = new() { Sensors = { placement }, Candidates = { candidates } } }).Gains.Gains];
+        candidates.Count == 0
+            ? []
+            : [.. Ask(new() { Gains = new() { Sensors = { placement }, Candidates = { candidates } } }).Gains.Gains];
 
     public SourceOutcome[] Sources(IReadOnlyList<int> placement) =>
     [
@@ -63,18 +67,25 @@ internal sealed class RemoteOracle : IPenaltyOracle
 
     public double[][] Curves(IReadOnlyList<int[]> placements)
     {
-        var question = new CurvesQuestion { Placements = { placements.Select(sensors => new ValueQuestion { Sensors = { sensors } }) } };
+        var question =
+            new CurvesQuestion { Placements = { placements.Select(sensors => new ValueQuestion { Sensors = { sensors } }) } };
         var penalties = new Queue<double>(Ask(new() { Curves = question }).Curves.Penalties);
         return [.. placements.Select(sensors => Array.ConvertAll(sensors, _ => penalties.Dequeue()))];
     }
 
     public Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates)
     {
-        var question = new CutsQuestion { Sensors = { sensors }, Fractions = { fractions }, GroupCount = groupCount, Candidates = { candidates } };
-        return [.. Ask(new() { Cuts = question }).Cuts.Cuts.Select(cut => new Cut(cut.Constant, [.. cut.Sensors], [.. cut.Coefficients]))];
+        var question = new CutsQuestion { Sensors = { sensors }, Fractions = { fractions }, GroupCount = groupCount,
+            Candidates = { candidates } };
+        return
+        [
+            .. Ask(new() { Cuts = question }).Cuts.Cuts.Select(cut =>
+                new Cut(cut.Constant, [.. cut.Sensors], [.. cut.Coefficients])),
+        ];
     }
 
-    public IPenaltyOracle Excess(double over, double beyond) => With(new(_open) { Excess = new() { Over = over, Beyond = beyond } });
+    public IPenaltyOracle Excess(double over, double beyond) =>
+        With(new(_open) { Excess = new() { Over = over, Beyond = beyond } });
 
     public IPenaltyOracle CountAbove(double level) => With(new(_open) { CountAbove = level });
 

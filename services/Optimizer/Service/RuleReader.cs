@@ -18,8 +18,13 @@ internal sealed class RuleReader
     public RuleReader(NodeIndex nodes, Constraints? constraints, Measure? measure)
     {
         (_nodes, _constraints) = (nodes, constraints ?? new());
-        _modelCosts = [.. (measure?.SensorModels ?? []).Select(model => model.Cost.NotNegative("measure.sensor_models.cost")).DefaultIfEmpty(0)];
-        _siteCosts = [.. Enumerable.Repeat(_constraints.DefaultSiteCost.NotNegative("constraints.default_site_cost"), nodes.Ids.Count)];
+        _modelCosts =
+        [
+            .. (measure?.SensorModels ?? []).Select(model => model.Cost.NotNegative("measure.sensor_models.cost"))
+            .DefaultIfEmpty(0),
+        ];
+        _siteCosts =
+            [.. Enumerable.Repeat(_constraints.DefaultSiteCost.NotNegative("constraints.default_site_cost"), nodes.Ids.Count)];
         foreach ((string id, double cost) in _constraints.SiteCosts)
             _siteCosts[nodes.Find(id, "constraints.site_costs")] = cost.NotNegative($"constraints.site_costs['{id}']");
     }
@@ -35,16 +40,20 @@ internal sealed class RuleReader
         if (fixedNodes.Intersect(forbidden).Take(1).ToArray() is [int both])
             throw new InfeasibleException($"'{_nodes.Ids[both]}' is both fixed and forbidden.");
 
-        IEnumerable<int> listed = candidateIds.Count > 0 ? _nodes.Find(candidateIds, "candidate_ids") : Enumerable.Range(0, nodeCount);
+        IEnumerable<int> listed = candidateIds.Count > 0
+            ? _nodes.Find(candidateIds, "candidate_ids")
+            : Enumerable.Range(0, nodeCount);
         int[] sites = [.. listed.Union(fixedNodes).Union(installed).Except(forbidden).Order()];
         if (sites.Length == 0)
             throw new InfeasibleException("Every candidate site is forbidden.");
         if (sensorCount < 1)
             throw new InputException($"The number of sensors is {sensorCount}, but must be at least 1.", "sensor_count");
         if (sensorCount > sites.Length)
-            throw new InputException($"{sensorCount:N0} sensors is more than the {sites.Length:N0} candidate sites.", "sensor_count");
+            throw new InputException(
+                $"{sensorCount:N0} sensors is more than the {sites.Length:N0} candidate sites.", "sensor_count");
 
-        var rules = new PlacementRules(nodeCount, [.. _modelCosts.SelectMany((_, model) => sites.Select(site => model * nodeCount + site))]);
+        var rules = new PlacementRules(
+            nodeCount, [.. _modelCosts.SelectMany((_, model) => sites.Select(site => model * nodeCount + site))]);
         (_constraints.Groups.Count + fixedNodes.Length).InRange(0, MostGroups, "The number of groups and fixed sites");
         return rules with
         {
@@ -65,17 +74,21 @@ internal sealed class RuleReader
             throw new InputException("A budget needs costs, and every sensor costs 0.", "constraints.budget");
         return cheapest <= budget
             ? new SiteLimit($"a cost of at most {budget:G9}", CostOf, 0, budget)
-            : throw new InfeasibleException($"The budget of {budget:G9} is below the cheapest sensor, which costs {cheapest:G9}.");
+            : throw new InfeasibleException(
+                $"The budget of {budget:G9} is below the cheapest sensor, which costs {cheapest:G9}.");
     }
 
     // The two sides are separate limits so that a conflict names the side at fault.
     private IEnumerable<SiteLimit> Limits(PlacementRules rules, GroupLimit group)
     {
         int[] members = _nodes.Find(group.NodeIds, "constraints.groups");
-        string name = group.DisplayName.Length > 0 ? group.DisplayName : string.Join(',', group.NodeIds.Take(6)) + (members.Length > 6 ? ",..." : "");
+        string name = group.DisplayName.Length > 0
+            ? group.DisplayName
+            : string.Join(',', group.NodeIds.Take(6)) + (members.Length > 6 ? ",..." : "");
         if (group.MinCount.InRange(0, int.MaxValue, "constraints.groups.min_count") > 0)
             yield return rules.Group($"at least {group.MinCount} of {name}", members, group.MinCount);
         if (group.HasMaxCount)
-            yield return rules.Group($"at most {group.MaxCount} of {name}", members, 0, group.MaxCount.InRange(0, int.MaxValue, "constraints.groups.max_count"));
+            yield return rules.Group($"at most {group.MaxCount} of {name}", members, 0,
+                group.MaxCount.InRange(0, int.MaxValue, "constraints.groups.max_count"));
     }
 }

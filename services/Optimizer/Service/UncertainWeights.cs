@@ -16,18 +16,21 @@ internal static class UncertainWeights
         SourceOutcome[] sources = oracle.Sources([]);
         double proportion = uncertainty.Proportion.InRange(0, 1, Field + ".proportion");
         double[] nominal = Array.ConvertAll(sources, source => source.Probability);
-        double[] low = Array.ConvertAll(nominal, p => p * (1 - proportion)), high = Array.ConvertAll(nominal, p => p * (1 + proportion));
+        double[] low = Array.ConvertAll(nominal, p => p * (1 - proportion));
+        double[] high = Array.ConvertAll(nominal, p => p * (1 + proportion));
 
         ILookup<string, int> byId = sources.Index().ToLookup(source => source.Item.Id, source => source.Index);
         foreach ((string id, Interval interval) in uncertainty.Intervals)
         {
             string field = Check(interval, Field, id);
             if (!byId.Contains(id))
-                throw new NotFoundException($"No scenario has the source '{id}'.{NearMatches.Hint(id, byId.Select(source => source.Key))}", field);
+                throw new NotFoundException(
+                    $"No scenario has the source '{id}'.{NearMatches.Hint(id, byId.Select(source => source.Key))}", field);
             foreach (int i in byId[id])
             {
                 if (sources[i].Probability == 0 && interval.High > 0)
-                    throw new InputException($"'{id}' has weight 0, so it cannot have an interval. Give it a weight inside its interval.", field);
+                    throw new InputException(
+                        $"'{id}' has weight 0, so it cannot have an interval. Give it a weight inside its interval.", field);
                 double perWeight = sources[i].Probability == 0 ? 0 : sources[i].Probability / sources[i].Weight;
                 (low[i], high[i]) = (interval.Low * perWeight, interval.High * perWeight);
             }

@@ -42,7 +42,8 @@ internal sealed class WorkPlanner
     {
         int free = _problem.Rules.Candidates.Length - _existing.Length - _missing.Length;
         if (free < _asked.AddCount.InRange(0, int.MaxValue, Field + "add_count"))
-            throw new InputException($"That makes more sensors than the {_problem.Rules.Candidates.Length:N0} candidate sites.", Field + "add_count");
+            throw new InputException(
+                $"That makes more sensors than the {_problem.Rules.Candidates.Length:N0} candidate sites.", Field + "add_count");
         int moves = Math.Min(_asked.MoveCount.InRange(0, int.MaxValue, Field + "move_count"), _existing.Length);
         Change[] changes = _asked.HasBudget
             ? _costs.Affordable(_asked.Budget.NotNegative(Field + "budget"), _existing.Length, _missing.Length, free)
@@ -62,11 +63,15 @@ internal sealed class WorkPlanner
         (Change change, Solution best) = _options.MinBy(option => option.Solution.Value);
         // With the numbers given, the last change allows all that the others do.
         Solution[] rivals = _asked.HasBudget ? [.. _options.Select(option => option.Solution)] : [_options[^1].Solution];
-        double bound = clock.Cancellation.IsCancellationRequested && _options.Count < changes.Length ? 0 : rivals.Min(rival => rival.LowerBound);
+        double bound = clock.Cancellation.IsCancellationRequested && _options.Count < changes.Length
+            ? 0
+            : rivals.Min(rival => rival.LowerBound);
         best = best with
         {
             LowerBound = bound,
-            StopReason = clock.Cancellation.IsCancellationRequested ? StopReason.Cancelled : rivals.Max(rival => rival.StopReason),
+            StopReason = clock.Cancellation.IsCancellationRequested
+                ? StopReason.Cancelled
+                : rivals.Max(rival => rival.StopReason),
             Bounds = rivals.MinBy(rival => rival.Bounds.Online)!.Bounds,
         };
         return (best, _problem with { Rules = redeployment.RulesFor(change) });
@@ -75,7 +80,11 @@ internal sealed class WorkPlanner
     public V1.WorkOrder Order(string[] placed)
     {
         string[] installed = [.. _existing.Select(node => _nodes.Ids[node])], arriving = [.. placed.Except(installed)];
-        V1.SensorMove[] moves = [.. _missing.Concat(installed.Except(placed)).Zip(arriving, (from, to) => new V1.SensorMove { FromId = from, ToId = to })];
+        V1.SensorMove[] moves =
+        [
+            .. _missing.Concat(installed.Except(placed)).Zip(arriving, (from, to) =>
+                new V1.SensorMove { FromId = from, ToId = to }),
+        ];
         return new V1.WorkOrder
         {
             KeepIds = { installed.Intersect(placed) },
@@ -86,10 +95,12 @@ internal sealed class WorkPlanner
             Options =
             {
                 _options.Select(option =>
-                    new V1.MoveOption { MoveCount = option.Change.Moves, AddCount = option.Change.Adds, ObjectiveValue = option.Solution.Value }),
+                    new V1.MoveOption { MoveCount = option.Change.Moves, AddCount = option.Change.Adds,
+                        ObjectiveValue = option.Solution.Value }),
             },
             WorthwhileMoveCount = Redeployment.WorthwhileMoves(_options),
-            Cost = _costs.Of(new Change(Math.Max(0, moves.Length - _missing.Length), arriving.Length - moves.Length), _missing.Length),
+            Cost = _costs.Of(
+                new Change(Math.Max(0, moves.Length - _missing.Length), arriving.Length - moves.Length), _missing.Length),
         };
     }
 }

@@ -39,7 +39,8 @@ internal static class MapMessages
     {
         (int steps, int rest) = Math.DivRem(frame.WholeSeconds(1, "frame_step"), (int)spec.ReadingStep.Seconds);
         if (rest > 0)
-            throw new InputException($"frame_step is not a multiple of the {spec.ReadingStep.Seconds} s reading step.", "frame_step");
+            throw new InputException(
+                $"frame_step is not a multiple of the {spec.ReadingStep.Seconds} s reading step.", "frame_step");
         bool IsAbove(float peak) => peak > (float)spec.ThresholdMgPerL;
         foreach (V1.ReachedNode node in plume.Nodes)
         {

@@ -24,7 +24,8 @@ internal sealed class Model(string name, string displayName, InpResult file)
 
     public IEnumerable<Notice> Warnings => Notices.Of(file.Problems);
 
-    public static async Task<Model> LoadAsync(ScenarioStoreService.ScenarioStoreServiceClient store, string name, CancellationToken cancellation)
+    public static async Task<Model> LoadAsync(
+        ScenarioStoreService.ScenarioStoreServiceClient store, string name, CancellationToken cancellation)
     {
         (V1.Network stored, byte[] content) = await store.DownloadNetworkAsync(name, cancellation);
         return new Model(name, stored.DisplayName, InpReader.Read(content, stored.DisplayName));

@@ -32,11 +32,16 @@ internal static class NetworkMessages
     public static V1.NetworkDescription Description(FlowHistory flows, Study study, int patternCount)
     {
         int day = Math.Min(flows.HorizonSeconds, ModelTimes.SecondsPerDay);
-        FlowPeriod[] patterns = [.. Enumerable.Range(0, patternCount).Select(part => flows.Periods.First(period => period.EndSeconds > (part + 0.5) * day / patternCount))];
+        FlowPeriod[] patterns =
+        [
+            .. Enumerable.Range(0, patternCount).Select(part =>
+                flows.Periods.First(period => period.EndSeconds > (part + 0.5) * day / patternCount)),
+        ];
         return Description(flows, study, patterns, [.. study.Design.SourceNodes(flows)]);
     }
 
-    private static V1.NetworkDescription Description(FlowHistory flows, Study study, FlowPeriod[] patterns, HashSet<int> sources) => new()
+    private static V1.NetworkDescription Description(
+        FlowHistory flows, Study study, FlowPeriod[] patterns, HashSet<int> sources) => new()
     {
         Summary = Summary(flows.Network),
         StartClockTime = flows.Network.Times.StartClockSeconds.ToDuration(),
@@ -45,7 +50,8 @@ internal static class NetworkMessages
             flows.Network.Nodes.Select((node, index) => new V1.NetworkNode
             {
                 Id = node.Id,
-                Kind = node.Kind switch { NodeKind.Junction => V1.NodeKind.Junction, NodeKind.Tank => V1.NodeKind.Tank, _ => V1.NodeKind.Reservoir },
+                Kind = node.Kind switch { NodeKind.Junction => V1.NodeKind.Junction, NodeKind.Tank => V1.NodeKind.Tank,
+                    _ => V1.NodeKind.Reservoir },
                 Position = node.Position is { } position ? ToMessage(position) : null,
                 Population = node.Kind == NodeKind.Junction ? study.Harm.PeopleAt(index, flows) : 0,
                 SourceWeight = sources.Contains(index) ? study.Design.SourceWeight(index) : 0,
@@ -62,7 +68,8 @@ internal static class NetworkMessages
                 Vertices = { link.Vertices.Select(ToMessage) },
                 DiameterM = link.DiameterM,
                 PatternFlowsM3PerS = { patterns.Select(period => (double)period.Flow[index]) },
-                MeanFlowM3PerS = flows.Periods.Sum(period => Math.Abs((double)period.Flow[index]) * period.Seconds) / flows.HorizonSeconds,
+                MeanFlowM3PerS =
+                    flows.Periods.Sum(period => Math.Abs((double)period.Flow[index]) * period.Seconds) / flows.HorizonSeconds,
             }),
         },
     };

@@ -18,12 +18,16 @@ internal static class Notices
 
     public static Notice Of(HydraulicWarning warning) => Of(ReasonOf(warning.Kind), warning.Message);
 
-    public static IEnumerable<Notice> Of(IReadOnlyList<Problem> problems) => problems.Take(MostFileWarnings + 1).Select((problem, index) => Of(
+    public static IEnumerable<Notice> Of(IReadOnlyList<Problem> problems) =>
+        problems.Take(MostFileWarnings + 1).Select((problem, index) => Of(
         "MODEL_FILE",
-        index < MostFileWarnings ? problem.ToString() : $"The file has {problems.Count - index} more warnings; `plumewatch check` lists them."));
+        index < MostFileWarnings
+            ? problem.ToString()
+            : $"The file has {problems.Count - index} more warnings; `plumewatch check` lists them."));
 
     public static Notice HorizonRaised(int modelSeconds, int horizonSeconds) =>
-        Of("HORIZON_RAISED", $"The model's duration of {Clock.Format(modelSeconds)} was raised to {Clock.Format(horizonSeconds)}.");
+        Of("HORIZON_RAISED",
+            $"The model's duration of {Clock.Format(modelSeconds)} was raised to {Clock.Format(horizonSeconds)}.");
 
     /// <summary>Explains the zeros that a result would otherwise hold in silence.</summary>
     public static IEnumerable<Notice> OfScenarios(ScenarioDesign design, HarmModel harm, FlowHistory flows)
@@ -32,14 +36,17 @@ internal static class Notices
             + (nodes.Length > MostNodesNamed ? $" and {nodes.Length - MostNodesNamed:N0} more" : "");
 
         if (design.IdleSources(flows) is { Length: > 0 } idle)
-            yield return Of("SOURCE_WITHOUT_OUTFLOW", $"No water carries contaminant away from {Named(idle)}, so an intrusion there does no harm and is never detected.");
+            yield return Of("SOURCE_WITHOUT_OUTFLOW", $"No water carries contaminant away from {Named(idle)}, so an intrusion "
+                + "there does no harm and is never detected.");
         if (!flows.MeanDemandM3PerS.Any(demand => demand > 0))
-            yield return Of("NO_DEMAND", "Nobody draws water in this model, so the population, volume and mass objectives are 0.");
+            yield return Of(
+                "NO_DEMAND", "Nobody draws water in this model, so the population, volume and mass objectives are 0.");
         else if (harm.Population is { } people)
         {
             int[] dry = [.. people.Where(at => at.Value > 0 && flows.MeanDemandM3PerS[at.Key] == 0).Select(at => at.Key).Order()];
             if (dry.Length > 0)
-                yield return Of("PEOPLE_WITHOUT_DEMAND", $"No water is drawn at {Named(dry)}, so the people there are never affected.");
+                yield return Of(
+                    "PEOPLE_WITHOUT_DEMAND", $"No water is drawn at {Named(dry)}, so the people there are never affected.");
             if (people.Values.All(count => count == 0))
                 yield return Of("NO_POPULATION", "Every population given is 0, so the population objective is 0.");
         }

@@ -14,20 +14,24 @@ public sealed class SetSimulator(
     Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store, QueuedShards? workers = null,
     Metrics? metrics = null)
 {
-    public async Task RunAsync(SimulateScenariosRequest request, Func<SimulateScenariosResponse, Task> report, CancellationToken cancellation)
+    public async Task RunAsync(
+        SimulateScenariosRequest request, Func<SimulateScenariosResponse, Task> report, CancellationToken cancellation)
     {
         var study = new Study(await Model.LoadAsync(store, request.Network, cancellation), request.Spec);
-        if ((await FindCompleteAsync(study.SetName, cancellation) ?? await FindCompleteAsync(study.FullerSetName, cancellation)) is { } stored)
+        if ((await FindCompleteAsync(study.SetName, cancellation)
+            ?? await FindCompleteAsync(study.FullerSetName, cancellation)) is { } stored)
         {
             Notices.Enforce(request.Strict, stored.Warnings);
-            await report(new() { ScenarioCount = stored.ScenarioCount, StoredScenarioCount = stored.ScenarioCount, ScenarioSet = stored });
+            await report(
+                new() { ScenarioCount = stored.ScenarioCount, StoredScenarioCount = stored.ScenarioCount, ScenarioSet = stored });
             return;
         }
 
         var run = new PreparedRun(study, cancellation);
         Notices.Enforce(request.Strict, run.Warnings);
         ScenarioSet set = run.Describe();
-        BeginScenarioSetResponse begun = await store.BeginScenarioSetAsync(new() { ScenarioSet = set }, cancellationToken: cancellation);
+        BeginScenarioSetResponse begun =
+            await store.BeginScenarioSetAsync(new() { ScenarioSet = set }, cancellationToken: cancellation);
 
         int kept = set.ScenarioCount - begun.MissingShards.Sum(run.Plan.ScenarioCountOf), simulated = 0;
         SimulateScenariosResponse Progress(ScenarioSet? complete = null) => new()
@@ -101,7 +105,8 @@ public sealed class SetSimulator(
         }
 
         Task[] workers = [.. Enumerable.Range(0, settings.Threads)
-            .Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+            .Select(_ =>
+                Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
         _ = Task.WhenAll(workers).ContinueWith(_ => finished.Writer.TryComplete(), TaskScheduler.Default);
         return finished.Reader;
     }
@@ -110,7 +115,8 @@ public sealed class SetSimulator(
     {
         try
         {
-            return await store.GetScenarioSetAsync(new() { Name = name }, cancellationToken: cancellation) is { Complete: true } set ? set : null;
+            return await store.GetScenarioSetAsync(
+                new() { Name = name }, cancellationToken: cancellation) is { Complete: true } set ? set : null;
         }
         catch (RpcException error) when (error.StatusCode == StatusCode.NotFound)
         {

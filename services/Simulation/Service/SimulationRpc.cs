@@ -8,7 +8,8 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Simulation;
 
-public sealed class SimulationRpc(Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store, SetSimulator simulator)
+public sealed class SimulationRpc(
+    Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store, SetSimulator simulator)
     : SimulationService.SimulationServiceBase
 {
     public override async Task<CheckNetworkResponse> CheckNetwork(CheckNetworkRequest request, ServerCallContext context)
@@ -83,8 +84,10 @@ public sealed class SimulationRpc(Settings settings, ScenarioStoreService.Scenar
         Notices.Enforce(request.Strict, warnings);
 
         var scenario = new Scenario(0, 1, [study.Design.Grid!.First.Injection with { Node = source }]);
-        PlumeTrace trace = PlumeTrace.Of(TransportGraph.Compile(flows, study.Spec.DecayPerDay, context.CancellationToken), scenario);
-        IEnumerable<ReachedNode> nodes = trace.Arrivals(study.Spec.ThresholdMgPerL).OrderBy(reached => reached.ArrivalSeconds).Select(reached => new ReachedNode
+        PlumeTrace trace =
+            PlumeTrace.Of(TransportGraph.Compile(flows, study.Spec.DecayPerDay, context.CancellationToken), scenario);
+        IEnumerable<ReachedNode> nodes = trace.Arrivals(study.Spec.ThresholdMgPerL).OrderBy(reached => reached.ArrivalSeconds)
+            .Select(reached => new ReachedNode
         {
             Id = model.Nodes.Ids[reached.Node],
             Arrival = (reached.ArrivalSeconds - scenario.StartSeconds).ToDuration(),
@@ -97,8 +100,10 @@ public sealed class SimulationRpc(Settings settings, ScenarioStoreService.Scenar
     }
 
     public override Task SimulateScenarios(
-        SimulateScenariosRequest request, IServerStreamWriter<SimulateScenariosResponse> responseStream, ServerCallContext context) =>
-        simulator.RunAsync(request, progress => responseStream.WriteAsync(progress, context.CancellationToken), context.CancellationToken);
+        SimulateScenariosRequest request, IServerStreamWriter<SimulateScenariosResponse> responseStream,
+        ServerCallContext context) =>
+        simulator.RunAsync(
+            request, progress => responseStream.WriteAsync(progress, context.CancellationToken), context.CancellationToken);
 
     public override async Task ListScenarios(
         ListScenariosRequest request, IServerStreamWriter<ListScenariosResponse> responseStream, ServerCallContext context)
@@ -106,7 +111,8 @@ public sealed class SimulationRpc(Settings settings, ScenarioStoreService.Scenar
         var study = new Study(await Model.LoadAsync(store, request.Network, context.CancellationToken), request.Spec);
         var run = new PreparedRun(study, context.CancellationToken);
         for (int block = 0; block < run.Plan.BlockCount; block++)
-            await responseStream.WriteAsync(new() { Intrusions = { run.Plan.Block(block).Select(study.ToMessage) } }, context.CancellationToken);
+            await responseStream.WriteAsync(
+                new() { Intrusions = { run.Plan.Block(block).Select(study.ToMessage) } }, context.CancellationToken);
     }
 
     private static ScenarioSpec OneScenario(TracePlumeRequest request, Model model)

@@ -6,7 +6,9 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Simulation;
 
-/// <summary>Checks a specification and fills in its defaults, so that two that mean the same are equal and name one set.</summary>
+/// <summary>
+/// Checks a specification and fills in its defaults, so that two that mean the same are equal and name one set.
+/// </summary>
 internal static class SpecDefaults
 {
     public const int ShortestDefaultHorizonSeconds = 48 * Hour;
@@ -25,11 +27,14 @@ internal static class SpecDefaults
         // All that a case still says, once its defaults are spelt out, is whether sources come in pairs.
         spec.BwsnCase = bwsnCase == BwsnCase.D ? BwsnCase.D : BwsnCase.A;
 
-        int step = (spec.ReadingStep?.WholeSeconds(1, "spec.reading_step") ?? FiveMinutes).InRange(1, 24 * Hour, "spec.reading_step");
-        int horizon = spec.Horizon?.WholeSeconds(step, "spec.horizon") ?? Math.Max(modelDurationSeconds, ShortestDefaultHorizonSeconds);
+        int step = (spec.ReadingStep?.WholeSeconds(1, "spec.reading_step") ?? FiveMinutes)
+            .InRange(1, 24 * Hour, "spec.reading_step");
+        int horizon = spec.Horizon?.WholeSeconds(step, "spec.horizon")
+            ?? Math.Max(modelDurationSeconds, ShortestDefaultHorizonSeconds);
         horizon = (horizon + step - 1) / step * step;
         (spec.ReadingStep, spec.Horizon) = (step.ToDuration(), horizon.ToDuration());
-        spec.ResponseDelay = (spec.ResponseDelay?.WholeSeconds(0, "spec.response_delay") ?? (bwsnCase == BwsnCase.C ? 3 * Hour : 0)).ToDuration();
+        spec.ResponseDelay =
+            (spec.ResponseDelay?.WholeSeconds(0, "spec.response_delay") ?? (bwsnCase == BwsnCase.C ? 3 * Hour : 0)).ToDuration();
 
         if (spec.Intrusions.Count == 0)
             FillGrid(spec, bwsnCase, horizon);
@@ -39,9 +44,12 @@ internal static class SpecDefaults
             spec.SampleCount = CaseDScenarios;
         if (spec.SampleCount == 0)
             spec.Seed = 0;
-        spec.ExcludedSample?.ScenarioCount.InRange(1, Engine.Scenarios.ScenarioPlan.MostListedScenarios, "spec.excluded_sample.scenario_count");
+        spec.ExcludedSample?.ScenarioCount.InRange(
+            1, Engine.Scenarios.ScenarioPlan.MostListedScenarios, "spec.excluded_sample.scenario_count");
 
-        spec.DefaultSourceWeight = spec.HasDefaultSourceWeight ? Weight(spec.DefaultSourceWeight, "spec.default_source_weight") : 1;
+        spec.DefaultSourceWeight = spec.HasDefaultSourceWeight
+            ? Weight(spec.DefaultSourceWeight, "spec.default_source_weight")
+            : 1;
         foreach ((string id, double weight) in spec.SourceWeights)
             Weight(weight, $"spec.source_weights['{id}']");
         FillHarm(spec);
@@ -56,17 +64,20 @@ internal static class SpecDefaults
         spec.SourceClass = ids.Length > 0 ? NodeClass.Unspecified : Known(spec.SourceClass, "spec.source_class");
         spec.SourceType = Known(spec.SourceType, "spec.source_type");
         if (!spec.HasStrength && spec.SourceType != SourceType.Mass)
-            throw new InputException($"A {spec.SourceType.ToString().ToUpperInvariant()} source needs a strength, in mg/L.", "spec.strength");
+            throw new InputException(
+                $"A {spec.SourceType.ToString().ToUpperInvariant()} source needs a strength, in mg/L.", "spec.strength");
         spec.Strength = spec.HasStrength ? Strength(spec.Strength, "spec.strength") : BwsnMgPerMinute;
         spec.InjectionDuration =
-            (spec.InjectionDuration?.WholeSeconds(1, "spec.injection_duration") ?? (bwsnCase == BwsnCase.B ? 10 : 2) * Hour).ToDuration();
+            (spec.InjectionDuration?.WholeSeconds(1, "spec.injection_duration") ?? (bwsnCase == BwsnCase.B ? 10 : 2) * Hour)
+                .ToDuration();
 
         int first = StartBefore(horizon, spec.FirstStart, "spec.first_start");
         int window = spec.StartWindow?.WholeSeconds(1, "spec.start_window") ?? Math.Min(24 * Hour, horizon - first);
         if (first + window > horizon)
         {
             throw new InputException(
-                $"Starts run until {Clock.Format(first + window)}, past the horizon of {Clock.Format(horizon)}.", "spec.start_window");
+                $"Starts run until {Clock.Format(first + window)}, past the horizon of {Clock.Format(horizon)}.",
+                "spec.start_window");
         }
         (spec.FirstStart, spec.StartWindow) = (first.ToDuration(), window.ToDuration());
         spec.StartStep = (spec.StartStep?.WholeSeconds(1, "spec.start_step") ?? FiveMinutes).ToDuration();
@@ -116,16 +127,22 @@ internal static class SpecDefaults
 
         const string Field = "spec.dose_response.";
         DoseResponse dose = spec.DoseResponse ??= new();
-        dose.ProbitSlope = dose.HasProbitSlope ? dose.ProbitSlope.InRange(FlattestSlope, 20, Field + "probit_slope") : bwsn.ProbitSlope;
-        dose.MedianDoseMgPerKg = dose.HasMedianDoseMgPerKg ? dose.MedianDoseMgPerKg.Positive(Field + "median_dose_mg_per_kg") : bwsn.MedianDoseMgPerKg;
+        dose.ProbitSlope = dose.HasProbitSlope
+            ? dose.ProbitSlope.InRange(FlattestSlope, 20, Field + "probit_slope")
+            : bwsn.ProbitSlope;
+        dose.MedianDoseMgPerKg = dose.HasMedianDoseMgPerKg
+            ? dose.MedianDoseMgPerKg.Positive(Field + "median_dose_mg_per_kg")
+            : bwsn.MedianDoseMgPerKg;
         dose.BodyMassKg = dose.HasBodyMassKg ? dose.BodyMassKg.Positive(Field + "body_mass_kg") : bwsn.BodyMassKg;
         dose.IntakeLPerDay = dose.HasIntakeLPerDay ? dose.IntakeLPerDay.Positive(Field + "intake_l_per_day") : bwsn.IntakeLPerDay;
         dose.UseLPerDay = dose.HasUseLPerDay ? dose.UseLPerDay.Positive(Field + "use_l_per_day") : bwsn.UseLPerDay;
     }
 
-    private static int StartBefore(int horizon, Duration? start, string field) => (start?.WholeSeconds(0, field) ?? 0) is var seconds && seconds < horizon
+    private static int StartBefore(int horizon, Duration? start, string field) =>
+        (start?.WholeSeconds(0, field) ?? 0) is var seconds && seconds < horizon
         ? seconds
-        : throw new InputException($"{field}: {Clock.Format(seconds)} is not before the end of the horizon, {Clock.Format(horizon)}.", field);
+        : throw new InputException(
+            $"{field}: {Clock.Format(seconds)} is not before the end of the horizon, {Clock.Format(horizon)}.", field);
 
     private static double Strength(double value, string field) => value.Positive(field).InRange(0, Strongest, field);
 

@@ -43,7 +43,8 @@ internal sealed class Study
     {
         int horizon = (int)Spec.Horizon.Seconds, own = Model.Network.Times.DurationSeconds;
         var solver = new Engine.Hydraulics.ExtendedPeriodSolver(Model.Network);
-        FlowHistory flows = FlowHistory.Record(Model.Network, solver.Run(horizon, cancellation), horizon, (int)Spec.ReadingStep.Seconds);
+        FlowHistory flows =
+            FlowHistory.Record(Model.Network, solver.Run(horizon, cancellation), horizon, (int)Spec.ReadingStep.Seconds);
 
         List<V1.Notice> warnings = [.. Model.Warnings];
         if (_horizonIsDefault && own < SpecDefaults.ShortestDefaultHorizonSeconds)
@@ -95,8 +96,10 @@ internal sealed class Study
         {
             int first = (int)Spec.FirstStart.Seconds;
             var sites = new SourceSites(ToEngine(Spec.SourceClass), Model.Nodes.Find(Spec.SourceIds, "spec.source_ids"));
-            var injection = new Injection(0, (SourceType)Spec.SourceType, Spec.Strength, first, first + (int)Spec.InjectionDuration.Seconds);
-            grid = new(new(sites, injection), (int)Spec.StartWindow.Seconds, (int)Spec.StartStep.Seconds, Spec.BwsnCase == V1.BwsnCase.D);
+            var injection = new Injection(
+                0, (SourceType)Spec.SourceType, Spec.Strength, first, first + (int)Spec.InjectionDuration.Seconds);
+            grid = new(new(sites, injection), (int)Spec.StartWindow.Seconds, (int)Spec.StartStep.Seconds,
+                Spec.BwsnCase == V1.BwsnCase.D);
         }
         Dictionary<int, double> weights = Spec.SourceWeights.ToDictionary(
             source => Model.Nodes.Find(source.Key, "spec.source_weights"), source => source.Value);
@@ -112,15 +115,18 @@ internal sealed class Study
     private IntrusionPattern ToPattern(V1.Intrusion intrusion)
     {
         InjectionPattern Pattern(V1.Injection source) => new(
-            new SourceSites(ToEngine(source.NodeClass), source.HasNodeId ? [Model.Nodes.Find(source.NodeId, "spec.intrusions")] : []),
-            new Injection(0, (SourceType)source.SourceType, source.Strength, (int)source.Start.Seconds, (int)source.Stop.Seconds));
+            new SourceSites(
+                ToEngine(source.NodeClass), source.HasNodeId ? [Model.Nodes.Find(source.NodeId, "spec.intrusions")] : []),
+            new Injection(0, (SourceType)source.SourceType, source.Strength, (int)source.Start.Seconds,
+                (int)source.Stop.Seconds));
 
         return new IntrusionPattern([.. intrusion.Injections.Select(Pattern)], intrusion.Weight);
     }
 
     private HarmModel ToHarm()
     {
-        int Junction(string id, double people) => Model.Nodes.Find(id, "spec.population") is var node && (node < Model.Network.JunctionCount || people == 0)
+        int Junction(string id, double people) =>
+            Model.Nodes.Find(id, "spec.population") is var node && (node < Model.Network.JunctionCount || people == 0)
             ? node
             : throw new InputException($"'{id}' is given a population, but people drink only at junctions.", "spec.population");
 
@@ -134,7 +140,9 @@ internal sealed class Study
             BodyMassKg = Spec.DoseResponse.BodyMassKg,
             IntakeLPerDay = Spec.DoseResponse.IntakeLPerDay,
             UseLPerDay = Spec.DoseResponse.UseLPerDay,
-            Population = Spec.Population.Count == 0 ? null : Spec.Population.ToDictionary(at => Junction(at.Key, at.Value), at => at.Value),
+            Population = Spec.Population.Count == 0
+                ? null
+                : Spec.Population.ToDictionary(at => Junction(at.Key, at.Value), at => at.Value),
             RecordsMassAndExtent = Spec.RecordMassAndExtent,
         };
     }

@@ -133,6 +133,7 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
     {
         sums += (sums.AsUInt64() << 16).AsUInt16();
         sums += (sums.AsUInt64() << 32).AsUInt16();
-        return sums + Vector128.Shuffle(sums.AsByte(), Vector128.Create((byte)7, 7, 7, 7, 7, 7, 7, 7, 6, 7, 6, 7, 6, 7, 6, 7)).AsUInt16();
+        return sums + Vector128.Shuffle(sums.AsByte(),
+            Vector128.Create((byte)7, 7, 7, 7, 7, 7, 7, 7, 6, 7, 6, 7, 6, 7, 6, 7)).AsUInt16();
     }
 }

@@ -119,11 +119,13 @@ public sealed class HarmCurves
             for (int first = 0; first < steps.Length; first += 8)
             {
                 // Eight lanes of a chunk: at one step they lie side by side, which is common, and else they are gathered.
-                ushort* column = (ushort*)(table + (uint)first / Stride * _cellsPerChunk) + (uint)first % Stride, step = allSteps + first;
+                ushort* column = (ushort*)(table + (uint)first / Stride * _cellsPerChunk) + (uint)first % Stride,
+                step = allSteps + first;
                 Vector128<ushort> codes = Vector128.Load(column + (nuint)step[0] * Stride);
                 if (Vector128.Load(step) != Vector128.Create(step[0]))
                 {
-                    codes = codes.WithElement(1, column[(nuint)step[1] * Stride + 1]).WithElement(2, column[(nuint)step[2] * Stride + 2])
+                    codes = codes.WithElement(1, column[(nuint)step[1] * Stride + 1])
+                        .WithElement(2, column[(nuint)step[2] * Stride + 2])
                         .WithElement(3, column[(nuint)step[3] * Stride + 3]).WithElement(4, column[(nuint)step[4] * Stride + 4])
                         .WithElement(5, column[(nuint)step[5] * Stride + 5]).WithElement(6, column[(nuint)step[6] * Stride + 6])
                         .WithElement(7, column[(nuint)step[7] * Stride + 7]);

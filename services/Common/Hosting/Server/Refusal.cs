@@ -28,7 +28,8 @@ public static class Refusal
         }
         http.Response.StatusCode = HttpStatusOf(error.StatusCode);
         http.Response.ContentType = "application/json";
-        return http.Response.WriteAsync(new JsonFormatter(JsonFormatter.Settings.Default.WithTypeRegistry(ErrorDetails)).Format(status));
+        return http.Response.WriteAsync(
+            new JsonFormatter(JsonFormatter.Settings.Default.WithTypeRegistry(ErrorDetails)).Format(status));
     }
 
     /// <summary>Middleware that gives the failures of plain routes the form of an RPC's.</summary>
@@ -38,7 +39,8 @@ public static class Refusal
         {
             await next(http);
         }
-        catch (Exception error) when (!http.Response.HasStarted && RpcErrors.From(error) is { StatusCode: not StatusCode.Internal } known)
+        catch (Exception error) when (!http.Response.HasStarted
+            && RpcErrors.From(error) is { StatusCode: not StatusCode.Internal } known)
         {
             await WriteAsync(http, known);
         }

@@ -16,13 +16,15 @@ public sealed class BlockCache(Settings settings, ScenarioStoreService.ScenarioS
     // The most recently used comes last.
     private readonly List<Shelf> _shelves = [];
 
-    public async Task<EncodedBlock[]> GetAsync(string set, IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives, CancellationToken cancellation)
+    public async Task<EncodedBlock[]> GetAsync(
+        string set, IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives, CancellationToken cancellation)
     {
         Shelf shelf;
         EncodedBlock?[] found;
         lock (_shelves)
         {
-            shelf = _shelves.FindLast(known => known.Set == set && known.Objectives.IsSupersetOf(objectives)) ?? new Shelf(set, [.. objectives]);
+            shelf = _shelves.FindLast(known => known.Set == set && known.Objectives.IsSupersetOf(objectives))
+                ?? new Shelf(set, [.. objectives]);
             _shelves.Remove(shelf);
             _shelves.Add(shelf);
             found = [.. blocks.Select(shelf.Blocks.GetValueOrDefault)];

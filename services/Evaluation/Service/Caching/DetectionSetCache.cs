@@ -18,7 +18,8 @@ public sealed class DetectionSetCache(
         new(settings.MemoryBytes / 5);
     private long _memoryHits, _sharedHits, _misses;
 
-    public V1.CacheStatistics Statistics => new() { MemoryHitCount = _memoryHits, SharedHitCount = _sharedHits, MissCount = _misses };
+    public V1.CacheStatistics Statistics =>
+        new() { MemoryHitCount = _memoryHits, SharedHitCount = _sharedHits, MissCount = _misses };
 
     public async Task<DetectionSet[]> GetAsync(
         SetShare set, IReadOnlyList<int> sensors, Objective objective, CancellationToken cancellation)

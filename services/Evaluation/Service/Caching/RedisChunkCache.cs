@@ -19,8 +19,11 @@ public sealed partial class RedisChunkCache(RedisConnection connection, ILogger<
             IDatabase database = connection.Redis.GetDatabase();
             if (!(await database.StringGetAsync(key) is { IsNull: false } head && head.TryParse(out int count)))
                 return null;
-            RedisValue[] chunks = await Task.WhenAll(Enumerable.Range(0, count).Select(index => database.StringGetAsync($"{key}:{index}")));
-            return Array.Exists(chunks, chunk => chunk.IsNull) ? null : Array.ConvertAll(chunks, chunk => (ReadOnlyMemory<byte>)chunk);
+            RedisValue[] chunks =
+                await Task.WhenAll(Enumerable.Range(0, count).Select(index => database.StringGetAsync($"{key}:{index}")));
+            return Array.Exists(chunks, chunk => chunk.IsNull)
+                ? null
+                : Array.ConvertAll(chunks, chunk => (ReadOnlyMemory<byte>)chunk);
         }
         catch (Exception error) when (RedisConnection.IsOutage(error))
         {

@@ -22,8 +22,10 @@ public sealed class SetCache(
         if (_sets.Find(name) is { } open)
             return open;
 
-        List<Block> summaries = await store.ReadBlocksAsync(new ReadBlocksRequest { ScenarioSet = name, Scenarios = true }, cancellation);
-        var table = new ScenarioTable([.. summaries.Select(block => new BlockScenarios(block.Scenarios.Memory))], set.Network.Length == 0)
+        List<Block> summaries =
+            await store.ReadBlocksAsync(new ReadBlocksRequest { ScenarioSet = name, Scenarios = true }, cancellation);
+        var table = new ScenarioTable([.. summaries.Select(block => new BlockScenarios(block.Scenarios.Memory))],
+            set.Network.Length == 0)
         {
             DetectedOnly = set.DetectedOnly,
         };
