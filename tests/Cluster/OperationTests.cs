@@ -23,7 +23,7 @@ public sealed class OperationTests
             ("OTEL_EXPORTER_OTLP_PROTOCOL", "http/protobuf"), ("OTEL_BSP_SCHEDULE_DELAY", "200"),
             ("OTEL_METRIC_EXPORT_INTERVAL", "1000"));
         await cluster.StartAsync();
-        string faulty = cluster.Workspace.Write("faulty.inp", "[JUNCTIONS]\nSECRET-INTAKE high\n");
+        string faulty = cluster.Workspace.Write("faulty.inp", "[JUNCTIONS]\nJ1 SECRET-INTAKE\n");
         RpcException refusal = await Assert.ThrowsAsync<RpcException>(() =>
             cluster.Client.PlaceAsync(faulty, new(), cancellation: Cancellation));
 
