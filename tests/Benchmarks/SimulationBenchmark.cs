@@ -56,7 +56,11 @@ internal static class SimulationBenchmark
             return run;
         }
 
-        Report.Row("Speed-up from one thread to two", $"{Timed("1").Seconds / Timed("2").Seconds:0.00}x");
+        using Tool scratch = Tool.EmptyStore(null);
+        (double one, double two) = (Timed("1").Seconds, Timed("2").Seconds);
+        double serial = scratch.Run("simulate", model, "--sample", "1").Seconds;
+        Report.Row("Speed-up from one thread to two", $"{one / two:0.00}x");
+        Report.Row($"  less the {serial:0.0} s of a run of one scenario", $"{(one - serial) / (two - serial):0.00}x");
         File.Delete(sources);
         return 0;
     }
