@@ -48,8 +48,12 @@ internal static class Inputs
     /// <returns>The last message, which holds the set.</returns>
     public static async Task<SimulateScenariosResponse> SimulateAsync(Session session, string network, ScenarioSpec spec)
     {
-        var request = new SimulateScenariosRequest { Network = network, Spec = spec,
-            Strict = session.Get(ScenarioOptions.Strict) };
+        var request = new SimulateScenariosRequest
+        {
+            Network = network,
+            Spec = spec,
+            Strict = session.Get(ScenarioOptions.Strict)
+        };
         using var call = session.Backend.Simulation.SimulateScenarios(request, cancellationToken: session.Cancellation);
         var last = new SimulateScenariosResponse();
         await session.Terminal.ProgressAsync("Solving the hydraulics", async show =>

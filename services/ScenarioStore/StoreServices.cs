@@ -14,7 +14,8 @@ public static class StoreServices
             .AddSingleton<JobDispatcher>().AddHostedService(provider => provider.GetRequiredService<JobDispatcher>()),
         RpcClass.Of<StoreRpc>(ScenarioStoreService.Descriptor, ScenarioStoreService.BindService),
         RpcClass.Of<MonitoringStoreRpc>(MonitoringStoreService.Descriptor, MonitoringStoreService.BindService)
-            with { IsInternal = true },
+            with
+        { IsInternal = true },
         RpcClass.Of<JobRpc>(JobService.Descriptor, JobService.BindService),
         RpcClass.Of<WorkRpc>(WorkService.Descriptor, WorkService.BindService) with { IsInternal = true });
 

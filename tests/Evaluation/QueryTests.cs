@@ -101,8 +101,12 @@ public sealed class QueryTests(EmbeddedFixture services) : IClassFixture<Embedde
     // More than 128 sensors, so that a question about all of them is answered from the blocks.
     private async Task<(RemoteOracle Oracle, int[] Sensors)> OpenAsync(Backend backend, string kind)
     {
-        var spec = new ScenarioSpec { StartStep = 4000.ToDuration(), OtherThresholdsMgPerL = { 20 },
-            SourceWeights = { ["J-2"] = 5, ["J-7"] = 0 } };
+        var spec = new ScenarioSpec
+        {
+            StartStep = 4000.ToDuration(),
+            OtherThresholdsMgPerL = { 20 },
+            SourceWeights = { ["J-2"] = 5, ["J-7"] = 0 }
+        };
         ScenarioSet set = (await backend.SimulateAsync(services.Workspace.Town(130), spec)).ScenarioSet;
         Measure measure = kind switch
         {

@@ -88,8 +88,12 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
         for (int seed = 0; seed < 30 * Effort.Multiplier; seed += 2)
         {
             var table = new RandomTable(seed, 12);
-            var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 3,
-                Method = Method.Greedy };
+            var request = new PlaceSensorsRequest
+            {
+                ScenarioSet = await table.StoreAsync(services.Backend),
+                SensorCount = 3,
+                Method = Method.Greedy
+            };
             Placement placement = await services.Backend.PlaceAsync(request);
 
             for (int size = 1; size <= 3; size++)
@@ -110,10 +114,20 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
         for (int seed = 0; seed < 10 * Effort.Multiplier; seed++)
         {
             var table = new RandomTable(seed);
-            var work = new Redeployment { ExistingIds = { table.SomeIds(3) }, Budget = 7, InstallCost = 1, RemovalCost = 1,
-                PurchaseCost = 3 };
-            var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), Method = Method.Exact,
-                Redeployment = work };
+            var work = new Redeployment
+            {
+                ExistingIds = { table.SomeIds(3) },
+                Budget = 7,
+                InstallCost = 1,
+                RemovalCost = 1,
+                PurchaseCost = 3
+            };
+            var request = new PlaceSensorsRequest
+            {
+                ScenarioSet = await table.StoreAsync(services.Backend),
+                Method = Method.Exact,
+                Redeployment = work
+            };
             double optimum = table.Allowed(new()).Where(steps => steps.Length >= 3)
                 .Where(steps =>
                     2 * work.ExistingIds.Except(steps.Select(step => step.SensorId)).Count() + 4 * (steps.Length - 3) <= 7)
@@ -198,8 +212,13 @@ public sealed class BruteForceTests(EmbeddedFixture services) : IClassFixture<Em
                 break;
             case "existing":
                 request.ClearSensorCount();
-                request.Redeployment = new() { ExistingIds = { some[..3] }, MoveCount = random.Next(3), AddCount = random.Next(2),
-                    KeepStrategy = (KeepStrategy)random.Next(1, 4) };
+                request.Redeployment = new()
+                {
+                    ExistingIds = { some[..3] },
+                    MoveCount = random.Next(3),
+                    AddCount = random.Next(2),
+                    KeepStrategy = (KeepStrategy)random.Next(1, 4)
+                };
                 break;
         }
         return request;

@@ -17,8 +17,12 @@ internal sealed class RandomTable
         {
             // Whole numbers make ties, which are where searches go wrong.
             int missed = Random.Next(1, 100);
-            var scenario = new ImportedScenario { Id = $"s{index}", MissedImpact = missed,
-                Weight = seed % 2 == 0 ? 1 : Random.Next(1, 6) };
+            var scenario = new ImportedScenario
+            {
+                Id = $"s{index}",
+                MissedImpact = missed,
+                Weight = seed % 2 == 0 ? 1 : Random.Next(1, 6)
+            };
             foreach (int node in Enumerable.Range(0, nodeCount).Where(_ => Random.NextDouble() < 0.4))
             {
                 scenario.Nodes.Add(node);

@@ -98,8 +98,14 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
     public async Task PlaceSensors_StoredPlacementOfAnOlderModel_MovesTheSensorsWhoseNodesAreGone()
     {
         Placement old = await services.Backend.Store.CreatePlacementAsync(
-            new() { Placement = new() { Steps = { new PlacementStep { SensorId = "J-3" },
-                new PlacementStep { SensorId = "Old-Mill" } } } }, cancellationToken: Token);
+            new()
+            {
+                Placement = new()
+                {
+                    Steps = { new PlacementStep { SensorId = "J-3" },
+                new PlacementStep { SensorId = "Old-Mill" } }
+                }
+            }, cancellationToken: Token);
         PlaceSensorsRequest request = await RequestAsync(Method.Exact);
         request.ClearSensorCount();
         request.Redeployment = new() { ExistingPlacement = old.Name, AddCount = 1 };
@@ -158,8 +164,12 @@ public sealed class SearchBehaviourTests(EmbeddedFixture services) : IClassFixtu
     public async Task PlaceSensors_ManyCandidates_EqualsEnumerationOfPairs()
     {
         var table = new RandomTable(3, 340);
-        var request = new PlaceSensorsRequest { ScenarioSet = await table.StoreAsync(services.Backend), SensorCount = 2,
-            Method = Method.Exact };
+        var request = new PlaceSensorsRequest
+        {
+            ScenarioSet = await table.StoreAsync(services.Backend),
+            SensorCount = 2,
+            Method = Method.Exact
+        };
         double[][] alone = [.. table.Ids.Select(table.WeightedPenalties)];
         double optimum = alone.SelectMany((a, index) => alone.Take(index).Select(b => a.Zip(b, Math.Min).Sum())).Min();
 

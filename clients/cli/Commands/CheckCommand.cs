@@ -21,8 +21,11 @@ internal sealed class CheckCommand : Verb
     public override async Task RunAsync(Session session)
     {
         string name = Path.GetFileName(session.Get(_model));
-        var request = new CheckNetworkRequest { Spec = ScenarioOptions.Read(session),
-            Network = await Inputs.UploadAsync(session, session.Get(_model)) };
+        var request = new CheckNetworkRequest
+        {
+            Spec = ScenarioOptions.Read(session),
+            Network = await Inputs.UploadAsync(session, session.Get(_model))
+        };
         CheckNetworkResponse check =
             await session.Backend.Simulation.CheckNetworkAsync(request, cancellationToken: session.Cancellation);
         if (session.Json)

@@ -37,8 +37,11 @@ internal sealed class CompareCommand : Verb
     {
         if (!session.Has(_at) && !session.Has(_table))
             throw new InputException("Give the placements to compare with --at or --placements.");
-        var request = new ComparePlacementsRequest { Measure = MeasureOptions.Read(session),
-            DetectedOnly = session.Get(_detectedOnly) };
+        var request = new ComparePlacementsRequest
+        {
+            Measure = MeasureOptions.Read(session),
+            DetectedOnly = session.Get(_detectedOnly)
+        };
         ScenarioSet set = await MeasureOptions.OpenAsync(session, session.Get(_input), request.Measure);
         request.ScenarioSet = set.Name;
         foreach (string text in session.Get(_at) ?? [])

@@ -28,8 +28,12 @@ internal sealed class EvaluateCommand : Verb
 
     public override async Task RunAsync(Session session)
     {
-        var request = new EvaluatePlacementRequest { Measure = MeasureOptions.Read(session), Distribution = true,
-            Tail = session.Get(MeasureOptions.Tail) ?? 0.05 };
+        var request = new EvaluatePlacementRequest
+        {
+            Measure = MeasureOptions.Read(session),
+            Distribution = true,
+            Tail = session.Get(MeasureOptions.Tail) ?? 0.05
+        };
         Placement? stored = IdList.IsPlacementName(session.Get(_at)!)
             ? await session.Backend.Store.GetPlacementAsync(new() { Name = session.Get(_at) },
                 cancellationToken: session.Cancellation)

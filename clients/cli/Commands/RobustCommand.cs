@@ -42,8 +42,11 @@ internal sealed class RobustCommand : Verb
         NetworkDescription network =
             await session.Backend.Simulation.DescribeNetworkAsync(
                 new() { Network = request.Network }, cancellationToken: session.Cancellation);
-        var nodes = new ScenarioSet { DisplayName = Path.GetFileName(session.Get(_model)),
-            NodeIds = { network.Nodes.Select(node => node.Id) } };
+        var nodes = new ScenarioSet
+        {
+            DisplayName = Path.GetFileName(session.Get(_model)),
+            NodeIds = { network.Nodes.Select(node => node.Id) }
+        };
         SearchOptions.ReadSites(session, request.Search, nodes);
 
         var units = new Units(

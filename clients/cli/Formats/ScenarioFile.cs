@@ -99,8 +99,12 @@ internal static class ScenarioFile
         string name = Path.GetFileName(path);
         try
         {
-            var options = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip,
-                AllowDuplicateProperties = false };
+            var options = new JsonDocumentOptions
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+                AllowDuplicateProperties = false
+            };
             JsonNode? root = JsonNode.Parse(InputFile.Text(path), documentOptions: options);
             return ScenarioSpec.Parser.ParseJson(Canonical(root, ScenarioSpec.Descriptor, name + ": ").ToJsonString());
         }
@@ -144,15 +148,15 @@ internal static class ScenarioFile
 
     private static JsonNode? Canonical(JsonNode? value, FieldDescriptor field, string place) =>
         (field.FieldType, value?.GetValueKind()) switch
-    {
-        (_, null) => null,
-        (FieldType.Message, _) when field.MessageType == Duration.Descriptor =>
-            $"{Clock.Parse(value.ToString(), place).TotalSeconds}s",
-        (FieldType.Message, _) when !field.IsMap => Canonical(value, field.MessageType, place + "."),
-        (FieldType.Enum, JsonValueKind.String) => EnumName(value.ToString(), field.EnumType, place),
-        (FieldType.String, JsonValueKind.Number) => value.ToJsonString(),
-        _ => value.DeepClone(),
-    };
+        {
+            (_, null) => null,
+            (FieldType.Message, _) when field.MessageType == Duration.Descriptor =>
+                $"{Clock.Parse(value.ToString(), place).TotalSeconds}s",
+            (FieldType.Message, _) when !field.IsMap => Canonical(value, field.MessageType, place + "."),
+            (FieldType.Enum, JsonValueKind.String) => EnumName(value.ToString(), field.EnumType, place),
+            (FieldType.String, JsonValueKind.Number) => value.ToJsonString(),
+            _ => value.DeepClone(),
+        };
 
     private static string EnumName(string word, EnumDescriptor type, string place)
     {

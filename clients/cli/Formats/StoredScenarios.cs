@@ -19,8 +19,13 @@ internal static class StoredScenarios
 {
     public static async IAsyncEnumerable<StoredScenario> ReadAsync(Session session, ScenarioSet set, V1.Objective objective)
     {
-        var request = new ReadBlocksRequest { ScenarioSet = set.Name, Scenarios = true, Detections = true,
-            Objectives = { objective, V1.Objective.Time } };
+        var request = new ReadBlocksRequest
+        {
+            ScenarioSet = set.Name,
+            Scenarios = true,
+            Detections = true,
+            Objectives = { objective, V1.Objective.Time }
+        };
         using var call = session.Backend.Store.ReadBlocks(request, cancellationToken: session.Cancellation);
         int count = 0;
         await foreach (ReadBlocksResponse response in call.ResponseStream.ReadAllAsync(session.Cancellation))

@@ -101,10 +101,10 @@ internal static class SearchOptions
 
     public static WeightUncertainty? ReadUncertainty(Session session, Option<double?> share, Option<string?> file) =>
         !session.Has(share) && !session.Has(file) ? null : new()
-    {
-        Proportion = session.Get(share) ?? 0,
-        Intervals = { session.Get(file) is { } path ? NodeValues.ReadIntervals(path) : [] },
-    };
+        {
+            Proportion = session.Get(share) ?? 0,
+            Intervals = { session.Get(file) is { } path ? NodeValues.ReadIntervals(path) : [] },
+        };
 
     // What can be refused before a long simulation is refused here.
     private static void ReadNumbers(Session session, PlaceSensorsRequest request, int? defaultCount)

@@ -38,7 +38,8 @@ internal sealed class Member(string name, int port, ProcessStartInfo start, Acti
                         return port;
                 }
             }
-            catch (SocketException error) when (error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
+            catch (SocketException error)
+                when (error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
             {
                 // Another program has it.
             }

@@ -13,8 +13,11 @@ public static class RpcErrors
     {
         var info = new ErrorInfo { Reason = reason, Domain = "plumewatch" };
         // The message travels in a trailer, twice, and proxies refuse large ones.
-        var status = new Google.Rpc.Status { Code = (int)code,
-            Message = message.Length > 1500 ? message[..1500] + "..." : message };
+        var status = new Google.Rpc.Status
+        {
+            Code = (int)code,
+            Message = message.Length > 1500 ? message[..1500] + "..." : message
+        };
         if (field.Length > 0)
         {
             info.Metadata["field"] = field;

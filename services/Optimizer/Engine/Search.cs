@@ -20,6 +20,9 @@ public sealed class Search : Incumbent
     /// </summary>
     public Search Subproblem(
         IPenaltyOracle oracle, Func<double> ceiling, double tolerance, Func<double, double>? boundOf = null) =>
-        new(new Problem(new MeanPenalty(oracle), Rules, Caps), Clock, tolerance) { Ceiling = ceiling,
-            Observer = Follow(boundOf) };
+        new(new Problem(new MeanPenalty(oracle), Rules, Caps), Clock, tolerance)
+        {
+            Ceiling = ceiling,
+            Observer = Follow(boundOf)
+        };
 }

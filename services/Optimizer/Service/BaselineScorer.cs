@@ -23,8 +23,11 @@ public sealed class BaselineScorer(Placer placer, SimulationService.SimulationSe
         double[][] random =
             Baselines.RandomPercentiles(oracle, candidates, request.SensorCount, randomCount, request.Seed, Percentiles);
         response.Baselines.Add(Percentiles.Zip(random, (percent, values) =>
-            new Baseline { Kind = "random-" + percent switch { 0 => "min", 100 => "max", _ => $"p{percent}" },
-                Values = { values } }));
+            new Baseline
+            {
+                Kind = "random-" + percent switch { 0 => "min", 100 => "max", _ => $"p{percent}" },
+                Values = { values }
+            }));
         if (set.Network.Length == 0)
             return response;
 
@@ -34,8 +37,12 @@ public sealed class BaselineScorer(Placer placer, SimulationService.SimulationSe
             [.. RulesOfThumb(network).Select(rule =>
                 (rule.Kind, Baselines.Highest(candidates, rule.Score, request.SensorCount)))];
         response.Baselines.Add(picks.Zip(oracle.Curves([.. picks.Select(pick => pick.Sensors)]), (pick, values) =>
-            new Baseline { Kind = pick.Kind, Values = { values },
-                SensorIds = { pick.Sensors.Select(node => set.NodeIds[node]) } }));
+            new Baseline
+            {
+                Kind = pick.Kind,
+                Values = { values },
+                SensorIds = { pick.Sensors.Select(node => set.NodeIds[node]) }
+            }));
         return response;
     }
 

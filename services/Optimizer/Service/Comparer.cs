@@ -26,8 +26,12 @@ public sealed class Comparer(Placer placer, EvaluationService.EvaluationServiceC
         foreach (ComparedPlacement placement in request.Placements)
         {
             EvaluatePlacementResponse Score(Objective objective) => evaluation.EvaluatePlacement(
-                new() { ScenarioSet = set.Name, SensorIds = { placement.SensorIds },
-                    Measure = Measures.Only(request.Measure, objective) },
+                new()
+                {
+                    ScenarioSet = set.Name,
+                    SensorIds = { placement.SensorIds },
+                    Measure = Measures.Only(request.Measure, objective)
+                },
                 cancellationToken: cancellation);
 
             EvaluatePlacementResponse first = Score(set.Objectives[0]);
@@ -63,8 +67,11 @@ public sealed class Comparer(Placer placer, EvaluationService.EvaluationServiceC
         Objective[] objectives = [.. search.Measure?.Terms.Select(term => term.Objective) ?? []];
         if (objectives.Length < 2)
             throw new InputException("A front needs at least two objectives.", "search.measure.terms");
-        if (search is not { HasTarget: false, Measure.HasCredit: false, WeightUncertainty: null,
-            Statistic: Statistic.Unspecified or Statistic.Mean })
+        if (search is not
+            {
+                HasTarget: false, Measure.HasCredit: false, WeightUncertainty: null,
+                Statistic: Statistic.Unspecified or Statistic.Mean
+            })
             throw new InputException("A front trades the means of its objectives, so it takes no target, credit, other "
                 + "statistic or uncertainty.", "search");
         int steps = request.WeightStepCount.InRange(0, MostPlacements, "weight_step_count") > 0

@@ -166,10 +166,16 @@ internal sealed class PlacementRun : IDisposable
         if (needed >= placement.Steps.Count)
             yield break;
         yield return needed == 0
-            ? new Notice { Reason = "NO_GAIN",
-                Message = "No placement found lowers this objective at all, so it does not decide between sites." }
-            : new Notice { Reason = "SPARE_SENSORS",
-                Message = $"The first {needed} of these sensors already reach this value; the others do not lower it." };
+            ? new Notice
+            {
+                Reason = "NO_GAIN",
+                Message = "No placement found lowers this objective at all, so it does not decide between sites."
+            }
+            : new Notice
+            {
+                Reason = "SPARE_SENSORS",
+                Message = $"The first {needed} of these sensors already reach this value; the others do not lower it."
+            };
     }
 
     private static Exception NoPlacement(Problem problem, Solution solution)

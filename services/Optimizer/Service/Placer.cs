@@ -57,9 +57,9 @@ public sealed class Placer(
         ScenarioSet set = GetSet(request.ScenarioSet, cancellation);
         var nodes = new NodeIndex(set.NodeIds);
         int[] sensors = SensorNumbers.Of(nodes, request.SensorIds, request.SensorModels, request.Measure);
-        PlacementRules rules = new RuleReader(nodes, null, request.Measure)
-            .Read(request.CandidateIds, null, sensors.Select(sensor => sensor % nodes.Ids.Count))
-            with { SensorCount = sensors.Length };
+        PlacementRules sites = new RuleReader(nodes, null, request.Measure)
+            .Read(request.CandidateIds, null, sensors.Select(sensor => sensor % nodes.Ids.Count));
+        PlacementRules rules = sites with { SensorCount = sensors.Length };
 
         using IPenaltyOracle oracle = Open(set.Name, request.Measure);
         double gain = set.DetectedOnly

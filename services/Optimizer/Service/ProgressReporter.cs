@@ -25,8 +25,13 @@ internal sealed class ProgressReporter(IList<string> nodeIds, Action<PlaceSensor
         _sinceLast.Restart();
         report(new()
         {
-            Progress = new() { Phase = search.Phase, SensorIds = { search.Best.Select(IdOf) }, ObjectiveValue = search.BestValue,
-                LowerBound = search.LowerBound },
+            Progress = new()
+            {
+                Phase = search.Phase,
+                SensorIds = { search.Best.Select(IdOf) },
+                ObjectiveValue = search.BestValue,
+                LowerBound = search.LowerBound
+            },
         });
     }
 

@@ -75,8 +75,13 @@ internal sealed class RemoteOracle : IPenaltyOracle
 
     public Cut[] Cuts(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates)
     {
-        var question = new CutsQuestion { Sensors = { sensors }, Fractions = { fractions }, GroupCount = groupCount,
-            Candidates = { candidates } };
+        var question = new CutsQuestion
+        {
+            Sensors = { sensors },
+            Fractions = { fractions },
+            GroupCount = groupCount,
+            Candidates = { candidates }
+        };
         return
         [
             .. Ask(new() { Cuts = question }).Cuts.Cuts.Select(cut =>

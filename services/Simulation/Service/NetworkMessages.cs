@@ -42,10 +42,10 @@ internal static class NetworkMessages
 
     private static V1.NetworkDescription Description(
         FlowHistory flows, Study study, FlowPeriod[] patterns, HashSet<int> sources) => new()
-    {
-        Summary = Summary(flows.Network),
-        StartClockTime = flows.Network.Times.StartClockSeconds.ToDuration(),
-        Nodes =
+        {
+            Summary = Summary(flows.Network),
+            StartClockTime = flows.Network.Times.StartClockSeconds.ToDuration(),
+            Nodes =
         {
             flows.Network.Nodes.Select((node, index) => new V1.NetworkNode
             {
@@ -57,7 +57,7 @@ internal static class NetworkMessages
                 SourceWeight = sources.Contains(index) ? study.Design.SourceWeight(index) : 0,
             }),
         },
-        Links =
+            Links =
         {
             flows.Network.Links.Select((link, index) => new V1.NetworkLink
             {
@@ -72,7 +72,7 @@ internal static class NetworkMessages
                     flows.Periods.Sum(period => Math.Abs((double)period.Flow[index]) * period.Seconds) / flows.HorizonSeconds,
             }),
         },
-    };
+        };
 
     private static V1.MapPoint ToMessage(Point point) => new() { X = point.X, Y = point.Y };
 

@@ -88,11 +88,11 @@ public sealed class SimulationRpc(
             PlumeTrace.Of(TransportGraph.Compile(flows, study.Spec.DecayPerDay, context.CancellationToken), scenario);
         IEnumerable<ReachedNode> nodes = trace.Arrivals(study.Spec.ThresholdMgPerL).OrderBy(reached => reached.ArrivalSeconds)
             .Select(reached => new ReachedNode
-        {
-            Id = model.Nodes.Ids[reached.Node],
-            Arrival = (reached.ArrivalSeconds - scenario.StartSeconds).ToDuration(),
-            PeakMgPerL = reached.PeakMgPerL,
-        });
+            {
+                Id = model.Nodes.Ids[reached.Node],
+                Arrival = (reached.ArrivalSeconds - scenario.StartSeconds).ToDuration(),
+                PeakMgPerL = reached.PeakMgPerL,
+            });
         var response = new TracePlumeResponse { Nodes = { nodes }, Warnings = { warnings } };
         if (request.FrameStep is { } frame)
             MapMessages.AddFrames(response, trace, model.Nodes, frame, study.Spec);

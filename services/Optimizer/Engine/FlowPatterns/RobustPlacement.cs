@@ -96,8 +96,11 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
             else
                 tolerance = search.GapTolerance / 2;
 
-            var round = new Incumbent(Relaxed, search.Rules, search.Clock, tolerance) { Ceiling = () => search.Cutoff,
-                Observer = search.Follow(bound => bound) };
+            var round = new Incumbent(Relaxed, search.Rules, search.Clock, tolerance)
+            {
+                Ceiling = () => search.Cutoff,
+                Observer = search.Follow(bound => bound)
+            };
             round.Offer(search.Best);
             round.Offer(placement);
             BranchAndCut.Run(round, [.. generated.Select(worstAmounts => Cuts(weights, worstAmounts, byNode: false))]);
@@ -111,8 +114,11 @@ public sealed class RobustPlacement(SpreadModel model, Guess weights, Guess amou
         Cut[] Make(IReadOnlyList<int> sensors, IReadOnlyList<double> fractions, int groupCount, IReadOnlyList<int> candidates) =>
             model.Cuts(sensors, fractions, byNode ? others : own.Set.High, byNode ? own.Set.High : others, byNode);
 
-        return new CutSource(Make, Make([], [], 0, []).Sum(cut => cut.Constant)) { Uncertainty = own.IsCertain ? null : own.Set,
-            Nominal = own.Set.High };
+        return new CutSource(Make, Make([], [], 0, []).Sum(cut => cut.Constant))
+        {
+            Uncertainty = own.IsCertain ? null : own.Set,
+            Nominal = own.Set.High
+        };
     }
 
     // Two sensors can close two routes that neither closes alone, so gains are not submodular and give no bound.

@@ -61,7 +61,8 @@ public static class Greedy
         search.Offer(rules.Allows(first) ? first : new LazyGreedy(mean, rules, clock, Feasibility.Smallest(rules)).Run());
         if (rules.Budget is not null)
             search.Offer(new LazyGreedy(
-                mean, rules, clock, kept ?? []) { PerCost = true, Reached = run => Bound(run, mean, rules, bounds) }.Run());
+                mean, rules, clock, kept ?? [])
+            { PerCost = true, Reached = run => Bound(run, mean, rules, bounds) }.Run());
 
         if (search.Criterion is MeanPenalty && search.Caps.Count == 0 && rules.Limits().Length == 1
             && rules is { Groups: [], HasSeveralModels: false })
@@ -93,7 +94,8 @@ public static class Greedy
     {
         var bounds = new GreedyBounds();
         search.Offer(new LazyGreedy(
-            oracle, search.Rules, search.Clock, []) { Reached = run => Bound(run, oracle, search.Rules, bounds) }.Run());
+            oracle, search.Rules, search.Clock, [])
+        { Reached = run => Bound(run, oracle, search.Rules, bounds) }.Run());
         if (search.Rules.Budget is not null)
             search.Offer(new LazyGreedy(oracle, search.Rules, search.Clock, []) { PerCost = true }.Run());
         return bounds;

@@ -79,8 +79,11 @@ public sealed class Redeployment(Problem problem, int[] existing, int homeless, 
         SiteLimit stay = problem.Rules.Group(
             $"at most {change.Moves} of the {existing.Length} existing sensors moved", existing,
             Math.Max(0, existing.Length - change.Moves));
-        return problem.Rules with { SensorCount = existing.Length + homeless + change.Adds,
-            Groups = [.. problem.Rules.Groups, stay] };
+        return problem.Rules with
+        {
+            SensorCount = existing.Length + homeless + change.Adds,
+            Groups = [.. problem.Rules.Groups, stay]
+        };
     }
 
     // Null leaves the choice to greedy, which meets the limit on moves before it adds anything else.

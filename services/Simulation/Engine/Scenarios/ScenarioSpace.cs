@@ -30,8 +30,12 @@ internal abstract class ScenarioSpace
             Injection first = grid.First.Injection;
             int delay = (int)start * grid.StartStepSeconds;
             Injection AtSite(long site) =>
-                first with { Node = _sites[site], StartSeconds = first.StartSeconds + delay,
-                    StopSeconds = first.StopSeconds + delay };
+                first with
+                {
+                    Node = _sites[site],
+                    StartSeconds = first.StartSeconds + delay,
+                    StopSeconds = first.StopSeconds + delay
+                };
 
             if (!grid.Paired)
                 return ([AtSite(source)], 1);
