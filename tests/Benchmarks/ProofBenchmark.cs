@@ -39,13 +39,15 @@ internal static class ProofBenchmark
         ToolRun ours = tool.Run(["place", .. input, "--sensors", size, "--method", "exact"]);
         Report.Row($"Ours: {(double)ours.Json["objectiveValue"]!:G7}, gap {Gap(ours):0.#e0}", ours);
 
-        // CBC's LPs are solved by CLP, as ours are. It gets a fixed multiple of our time, and the ratio is then a lower bound.
-        using Solver solver = Solver.CreateSolver(arguments.Option("--solver") ?? "CBC")
+        // CBC's LPs are solved by CLP, as ours are. It heeds no time limit in its first LP, so it is left running, and
+        // undisposed, after a fixed multiple of our time. The ratio is then a lower bound.
+        Solver solver = Solver.CreateSolver(arguments.Option("--solver") ?? "CBC")
             ?? throw new InputException("OR-Tools has no such solver.");
         BuildMedianModel(solver, prefix + ".impact", int.Parse(size));
-        solver.SetTimeLimit((long)(1000 * ours.Seconds * double.Parse(arguments.Option("--patience") ?? "30")));
+        var patience = TimeSpan.FromSeconds(ours.Seconds * double.Parse(arguments.Option("--patience") ?? "30"));
         var clock = Stopwatch.StartNew();
-        bool proven = solver.Solve() == Solver.ResultStatus.OPTIMAL;
+        Task<Solver.ResultStatus> solving = Task.Run(() => solver.Solve());
+        bool proven = solving.Wait(patience) && solving.Result == Solver.ResultStatus.OPTIMAL;
         Report.Row($"Textbook, {solver.NumVariables():N0} variables: "
             + $"{(proven ? $"{solver.Objective().Value():G7}" : "no proof")}", $"{clock.Elapsed.TotalSeconds:N1} s");
         Report.Row("Times faster", $"{(proven ? "" : "more than ")}{clock.Elapsed.TotalSeconds / ours.Seconds:N0}");
