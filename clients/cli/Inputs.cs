@@ -77,9 +77,9 @@ internal static class Inputs
         if (lists.Length == 0 && !session.Has(SearchOptions.Sensors))
             return;
         using var call = session.Backend.Simulation.SolveHydraulics(
-            new() { Network = network, Duration = new() }, cancellationToken: session.Cancellation);
-        await call.ResponseStream.MoveNext(session.Cancellation);
-        var ids = call.ResponseStream.Current.Layout.NodeIds;
+            new() { Network = network, LayoutOnly = true }, cancellationToken: session.Cancellation);
+        // Read to its end, since a call that is left open still counts against the server's limit.
+        var ids = (await call.ResponseStream.ReadAllAsync(session.Cancellation).SingleAsync(session.Cancellation)).Layout.NodeIds;
         var nodes = new NodeIndex(ids);
         foreach (NodeListOption list in lists.Where(list => !IdList.IsPlacementName(session.Get(list)!)))
             nodes.Find(IdList.ReadAll(session.Get(list)!, list.Name, ids).SelectMany(placement => placement.Ids), list.Name);

@@ -56,6 +56,8 @@ public sealed class SimulationRpc(
         Model model = await Model.LoadAsync(store, request.Network, cancellation);
         int duration = request.Duration?.WholeSeconds(0, "duration") ?? model.Network.Times.DurationSeconds;
         await responseStream.WriteAsync(new() { Layout = NetworkMessages.Layout(model.Network) }, cancellation);
+        if (request.LayoutOnly)
+            return;
 
         var solver = new ExtendedPeriodSolver(model.Network);
         foreach (HydraulicSnapshot at in solver.Run(duration, cancellation).Where(at => at.IsReportTime))

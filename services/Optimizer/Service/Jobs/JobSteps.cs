@@ -43,6 +43,7 @@ internal sealed class JobSteps(Placer placer, Comparer comparer, SimulationServi
         }
 
         report(new() { Phase = "solving the hydraulics" });
+        ScenarioSet? set = null;
         using var call = simulation.SimulateScenarios(request, cancellationToken: cancellation);
         await foreach (SimulateScenariosResponse news in call.ResponseStream.ReadAllAsync(cancellation))
         {
@@ -52,10 +53,9 @@ internal sealed class JobSteps(Placer placer, Comparer comparer, SimulationServi
                 ScenarioCount = news.ScenarioCount,
                 StoredScenarioCount = news.StoredScenarioCount,
             });
-            if (news.ScenarioSet is { } set)
-                return set;
+            set = news.ScenarioSet;
         }
-        throw new RpcException(new Status(StatusCode.Unavailable, "The simulation ended without a set."));
+        return set ?? throw new RpcException(new Status(StatusCode.Unavailable, "The simulation ended without a set."));
     }
 
     private Job Search(Job job, ScenarioSet set, Action<JobProgress> report, CancellationToken cancellation)
