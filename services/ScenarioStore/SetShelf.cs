@@ -17,6 +17,7 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
     private const int MostShards = 1_000_000, MostBlocks = 10_000_000, MostSensors = 50_000_000;
 
     private readonly ConcurrentDictionary<string, SetFiles> _open = [];
+    private readonly RemovalGates _gates = new();
 
     public Broadcast<WatchShardsResponse> ShardNews { get; } = new(latestOnly: false);
 
@@ -28,6 +29,7 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
         asked.BlockCount.InRange(asked.ShardCount, MostBlocks, "scenario_set.block_count");
         ((double)asked.NodeIds.Count * asked.ThresholdsMgPerL.Count)
             .InRange(1, MostSensors, "scenario_set.node_ids times thresholds");
+        using RemovalGates.Pass pass = _gates.ForWriting(asked.Name);
         ScenarioSet set = catalog.Update(asked.Name, ScenarioSet.Parser, known => known ?? new ScenarioSet(asked)
         {
             Complete = false,
@@ -42,6 +44,7 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
     /// <returns>The size of the file.</returns>
     public long WriteShard(string name, int shard, IReadOnlyList<EncodedBlock> blocks)
     {
+        using RemovalGates.Pass pass = _gates.ForWriting(name);
         ScenarioSet set = Get(name);
         string path = SetFiles.ShardPath(FolderOf(name), shard.InRange(0, set.ShardCount - 1, "shard_index"));
         if (blocks.Index().Any(block => block.Item.Index != blocks[0].Index + block.Index))
@@ -60,6 +63,7 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
 
     public ScenarioSet Complete(string name, IEnumerable<Notice> warnings, CancellationToken cancellation)
     {
+        using RemovalGates.Pass pass = _gates.ForWriting(name);
         ScenarioSet set = Get(name);
         if (set.Complete)
             return set;
@@ -91,6 +95,7 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
     // The files go first and the set stays listed until they have, so that a failure here leaves nothing hidden.
     public void Delete(string name)
     {
+        using RemovalGates.Pass pass = _gates.ForRemoving(name);
         string folder = FolderOf(Get(name).Name);
         if (Directory.Exists(folder))
             Directory.Delete(folder, recursive: true);

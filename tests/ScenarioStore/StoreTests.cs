@@ -113,6 +113,38 @@ public sealed class StoreTests : IDisposable
     }
 
     [Fact]
+    public async Task Delete_WhileShardsAreWritten_SucceedsAndLeavesNoFile()
+    {
+        await using Backend backend = _workspace.Embedded();
+        var set = new ScenarioSet
+        {
+            Name = "scenarioSets/0123456789abcdef0123",
+            ShardCount = 5000,
+            BlockCount = 5000,
+            NodeIds = { "J" },
+            ThresholdsMgPerL = { 0 },
+        };
+        async Task WriteUntilRemovedAsync(int first, TaskCompletionSource begun)
+        {
+            for (int shard = first; ; shard = (shard + 4) % set.ShardCount, begun.TrySetResult())
+                await backend.Store.WriteShardAsync(set.Name, shard, [new Block { Index = shard }], Token);
+        }
+
+        for (int round = 0; round < 10; round++)
+        {
+            await backend.Store.BeginScenarioSetAsync(new() { ScenarioSet = set }, cancellationToken: Token);
+            var begun = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            Task[] writers = [.. Enumerable.Range(0, 4).Select(first => Task.Run(() => WriteUntilRemovedAsync(first, begun)))];
+            await Task.WhenAny([begun.Task, .. writers]);
+            await backend.Store.DeleteScenarioSetAsync(new() { Name = set.Name }, cancellationToken: Token);
+
+            foreach (Task writer in writers)
+                Assert.Equal(StatusCode.NotFound, (await Assert.ThrowsAsync<RpcException>(() => writer)).StatusCode);
+            Assert.Empty(Directory.GetFileSystemEntries(Path.Combine(_workspace.Data, "sets")));
+        }
+    }
+
+    [Fact]
     public async Task ListPlacements_SmallPages_GiveEachOnce()
     {
         await using Backend backend = _workspace.Embedded();
