@@ -18,16 +18,18 @@ internal static class CheckedReads
         }
     }
 
-    public static byte[] Read(SafeFileHandle file, string path, long offset, long length, ulong? checksum = null)
+    /// <param name="scratch">Where to put the bytes; without it they get an array of their own.</param>
+    public static ReadOnlyMemory<byte> Read(
+        SafeFileHandle file, string path, long offset, long length, ulong? checksum = null, Scratch? scratch = null)
     {
         if (offset < 0 || length < 0 || length > Array.MaxLength || offset > RandomAccess.GetLength(file) - length)
             throw new DamagedFileException(path);
-        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)length);
+        Memory<byte> bytes = scratch?.Take((int)length) ?? GC.AllocateUninitializedArray<byte>((int)length);
         for (int filled = 0, read; filled < bytes.Length; filled += read)
         {
-            if ((read = RandomAccess.Read(file, bytes.AsSpan(filled), offset + filled)) == 0)
+            if ((read = RandomAccess.Read(file, bytes.Span[filled..], offset + filled)) == 0)
                 throw new DamagedFileException(path);
         }
-        return checksum is null || XxHash3.HashToUInt64(bytes) == checksum ? bytes : throw new DamagedFileException(path);
+        return checksum is null || XxHash3.HashToUInt64(bytes.Span) == checksum ? bytes : throw new DamagedFileException(path);
     }
 }

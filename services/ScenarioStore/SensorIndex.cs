@@ -37,8 +37,9 @@ internal static class SensorIndex
     public static int[] BlocksOf(string path, int sensor)
     {
         using SafeFileHandle file = CheckedReads.Open(path);
-        var entry = MemoryMarshal.Read<Entry>(CheckedReads.Read(file, path, (long)sensor * EntryBytes, EntryBytes));
-        return WordPacking.ReadInts(CheckedReads.Read(file, path, entry.Offset, entry.Length, entry.Checksum - (ulong)sensor));
+        var entry = MemoryMarshal.Read<Entry>(CheckedReads.Read(file, path, (long)sensor * EntryBytes, EntryBytes).Span);
+        return WordPacking.ReadInts(
+            CheckedReads.Read(file, path, entry.Offset, entry.Length, entry.Checksum - (ulong)sensor).Span);
     }
 
     private static List<int>[] Invert(IEnumerable<int[]> sensorsByBlock, int firstSensor, ReadOnlySpan<int> counts)

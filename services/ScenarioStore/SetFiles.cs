@@ -32,7 +32,7 @@ public sealed class SetFiles
 
     private string IndexPath => Path.Combine(_folder, "sensors.index");
 
-    public EncodedBlock Read(int block, ColumnChoice columns) => _shardOfBlock[block].Read(block, columns);
+    public EncodedBlock Read(int block, ColumnChoice columns) => _shardOfBlock[block].Read(block, columns, scratch: null);
 
     internal static string ShardPath(string folder, int shard) => Path.Combine(folder, $"{shard:000000}.shard");
 
@@ -41,7 +41,9 @@ public sealed class SetFiles
         int[] SensorsOf(int block)
         {
             cancellation.ThrowIfCancellationRequested();
-            int[] sensors = new DetectionRows(Read(block, new ColumnChoice(false, true, [])).Detections).Sensors.ToArray();
+            using var scratch = new Scratch();
+            EncodedBlock read = _shardOfBlock[block].Read(block, new ColumnChoice(false, true, []), scratch);
+            int[] sensors = new DetectionRows(read.Detections).Sensors.ToArray();
             return sensors.AsSpan().ContainsAnyExceptInRange(0, SensorCount - 1)
                 ? throw new InputException($"Block {block} names a sensor that the set does not have.")
                 : sensors;
@@ -79,7 +81,8 @@ public sealed class SetFiles
         Span<float> penalties = stackalloc float[Lanes.MostPerBlock];
         foreach (var inBlock in wanted.GroupBy(row => row.Block, row => row.Sensor))
         {
-            EncodedBlock block = Read(inBlock.Key, columns);
+            using var scratch = new Scratch();
+            EncodedBlock block = _shardOfBlock[inBlock.Key].Read(inBlock.Key, columns, scratch);
             var detections = new DetectionRows(block.Detections);
             rows.Load(new BlockScenarios(block.Scenarios), block);
             foreach (int sensor in inBlock)

@@ -64,22 +64,22 @@ internal sealed class ShardFile
     public static ShardFile Open(string path)
     {
         using SafeFileHandle file = CheckedReads.Open(path);
-        var header = MemoryMarshal.Read<Header>(CheckedReads.Read(file, path, 0, Marshal.SizeOf<Header>()));
+        var header = MemoryMarshal.Read<Header>(CheckedReads.Read(file, path, 0, Marshal.SizeOf<Header>()).Span);
         if (header is not { Magic: Magic, Version: Catalog.FormatVersion, EntryCount: > 0 and < int.MaxValue })
             throw new DamagedFileException(path);
-        byte[] directory =
+        ReadOnlyMemory<byte> directory =
             CheckedReads.Read(file, path, Marshal.SizeOf<Header>(), header.EntryCount * Marshal.SizeOf<Entry>(), header.Checksum);
-        return new ShardFile(path, MemoryMarshal.Cast<byte, Entry>(directory).ToArray());
+        return new ShardFile(path, MemoryMarshal.Cast<byte, Entry>(directory.Span).ToArray());
     }
 
-    public EncodedBlock Read(int block, ColumnChoice choice)
+    public EncodedBlock Read(int block, ColumnChoice choice, Scratch? scratch)
     {
         using SafeFileHandle file = CheckedReads.Open(_path);
         ReadOnlyMemory<byte> scenarios = default, detections = default;
         Dictionary<Objective, ReadOnlyMemory<byte>> harms = [];
         foreach (Entry entry in _entries[block])
         {
-            byte[] Column() => CheckedReads.Read(file, _path, entry.Offset, entry.Length, entry.Checksum);
+            ReadOnlyMemory<byte> Column() => CheckedReads.Read(file, _path, entry.Offset, entry.Length, entry.Checksum, scratch);
 
             if (entry.Kind == ScenariosKind && choice.Scenarios)
                 scenarios = Column();

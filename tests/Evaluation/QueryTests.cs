@@ -56,6 +56,27 @@ public sealed class QueryTests(EmbeddedFixture services) : IClassFixture<Embedde
 
     [Theory]
     [MemberData(nameof(Kinds))]
+    public async Task Gains_WithRoomForPartOfTheTable_EqualThoseWithRoomForAll(string kind)
+    {
+        await using Backend cramped = services.Workspace.Embedded(settings => settings with { MemoryBytes = 80_000 });
+        (RemoteOracle ample, int[] all) = await OpenAsync(services.Backend, kind);
+        using RemoteOracle partial = (await OpenAsync(cramped, kind)).Oracle;
+        using (ample)
+        {
+            var random = new Random(4);
+            int[] placement = [];
+            // Additions, swaps, and a jump past the number of sensors that are looked up.
+            foreach ((int removed, int added) in (IEnumerable<(int, int)>)[(0, 0), (0, 1), (0, 2), (1, 1), (0, 60), (50, 0)])
+            {
+                placement = [.. placement.Skip(removed), .. random.GetItems(all, added)];
+                Assert.Equal(ample.Gains(placement, all), partial.Gains(placement, all));
+                Assert.Equal(ample.Value(placement), partial.Value(placement));
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
     public async Task Cuts_AtAFractionalPoint_NeverExceedAnyPlacementsValue(string kind)
     {
         (RemoteOracle oracle, int[] all) = await OpenAsync(services.Backend, kind);

@@ -86,12 +86,10 @@ public static class ScenarioStoreCalls
 
     /// <summary>The chunks of each sensor's detection set.</summary>
     public static async Task<Dictionary<int, List<ReadOnlyMemory<byte>>>> ReadDetectionSetsAsync(
-        this ScenarioStoreServiceClient store, string set, IEnumerable<int> sensors, Objective objective,
-        CancellationToken cancellation)
+        this ScenarioStoreServiceClient store, ReadDetectionSetsRequest request, CancellationToken cancellation)
     {
-        var chunks = sensors.ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
-        using var call = store.ReadDetectionSets(
-            new() { ScenarioSet = set, Sensors = { chunks.Keys }, Objective = objective }, cancellationToken: cancellation);
+        var chunks = request.Sensors.Distinct().ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
+        using var call = store.ReadDetectionSets(request, cancellationToken: cancellation);
         await foreach (ReadDetectionSetsResponse piece in call.ResponseStream.ReadAllAsync(cancellation))
             chunks[piece.Sensor].Add(piece.Chunk.Memory);
         return chunks;

@@ -9,6 +9,9 @@ internal sealed class Workbench(Penalties penalties)
     public BlockRows Rows { get; } = new(penalties);
 
     public Outcomes Outcomes { get; } = new(penalties);
+
+    /// <summary>For work that compares two placements.</summary>
+    public Outcomes EarlierOutcomes { get; } = new(penalties);
 }
 
 /// <summary>Spreads passes over a run of blocks across threads.</summary>

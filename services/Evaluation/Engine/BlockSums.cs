@@ -1,5 +1,9 @@
 namespace Plumewatch.Evaluation.Engine;
 
+/// <summary>What one caller's sums may use. Neither changes a result.</summary>
+/// <param name="TableBytes">For the gains that are remembered between questions.</param>
+public readonly record struct Allowance(int Threads, long TableBytes);
+
 /// <summary>Works out the sums of a run of blocks. It remembers the last gains, so it serves one caller at a time.</summary>
 /// <remarks>
 /// A few sensors are answered from their detection sets. Questions about all sensors at once read the blocks instead,
@@ -17,15 +21,16 @@ public sealed class BlockSums : IBlockSums
     private readonly IDetectionData _data;
     private readonly BlockScanner _scanner;
     private readonly Range _blocks;
+    private readonly long _tableBytes;
     private GainTable? _table;
 
     /// <param name="data">Asked about these blocks only. Its detection sets need hold no others.</param>
     public BlockSums(
-        Penalties penalties, SensorCatalog catalog, IDetectionData data, Range blocks, int threads,
+        Penalties penalties, SensorCatalog catalog, IDetectionData data, Range blocks, Allowance allowance,
         CancellationToken cancellation)
     {
-        (_penalties, _catalog, _data, _blocks) = (penalties, catalog, data, blocks);
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        (_penalties, _catalog, _data, _blocks, _tableBytes) = (penalties, catalog, data, blocks, allowance.TableBytes);
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = allowance.Threads, CancellationToken = cancellation };
         _scanner = new BlockScanner(penalties, data, blocks, parallel);
     }
 
@@ -168,7 +173,8 @@ public sealed class BlockSums : IBlockSums
 
     private double[] GainsFromTable(int[] placed, IReadOnlyList<int> candidates)
     {
-        double[] byStored = (_table ??= new GainTable(_penalties, _catalog, _scanner)).GainsAt(placed);
+        _table ??= new GainTable(_penalties, _catalog, _data, _scanner, _tableBytes);
+        double[] byStored = _table.GainsAt(placed);
         return [.. candidates.Select(sensor => byStored[_catalog.Stored(sensor)])];
     }
 }

@@ -8,12 +8,6 @@ public readonly record struct Score(double Expected, double DetectionLikelihood,
 /// </summary>
 public sealed class Evaluator(Penalties penalties, SensorCatalog catalog, IBlockSums sums)
 {
-    public Evaluator(Penalties penalties, SensorCatalog catalog, IDetectionData data, int threads, CancellationToken cancellation)
-        : this(penalties, catalog,
-            new BlockSums(penalties, catalog, data, 0..penalties.Table.Blocks.Count, threads, cancellation))
-    {
-    }
-
     public Penalties Penalties => penalties;
 
     public int SensorCount => catalog.Count;

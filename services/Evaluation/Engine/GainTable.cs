@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Plumewatch.Domain.Detections;
 
 namespace Plumewatch.Evaluation.Engine;
 
@@ -6,9 +7,17 @@ namespace Plumewatch.Evaluation.Engine;
 /// The gain of every stored sensor at one placement, kept block by block. Moving to another placement reads only the
 /// blocks that the changed sensors touch, and after a plain addition only the rows that still gained anything.
 /// </summary>
-internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, BlockScanner scanner)
+/// <remarks>A block whose rows do not fit in memory works out its earlier gains again, which gives the same bits.</remarks>
+internal sealed class GainTable(
+    Penalties penalties, SensorCatalog catalog, IDetectionData data, BlockScanner scanner, long memoryBytes)
 {
-    private readonly BlockGains?[] _blocks = new BlockGains?[penalties.Table.Blocks.Count];
+    private const int BytesPerRow = sizeof(int) + sizeof(double);
+
+    // More sensors than this touch most blocks, so finding out which is not worth a read.
+    private const int MostSensorsLookedUp = 32;
+
+    private readonly BlockState?[] _blocks = new BlockState?[penalties.Table.Blocks.Count];
+    private long _freeBytes = memoryBytes;
     private int[] _placement = [];
     private double[]? _totals;
 
@@ -24,20 +33,18 @@ internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, Bloc
             return _totals;
         int[] added = [.. placement.Except(_placement).Select(catalog.Stored)];
         int[] removed = [.. _placement.Except(placement).Select(catalog.Stored)];
-        bool Loses(BlockGains block) => Array.Exists(removed, sensor => block.RowOf(sensor) >= 0);
-        bool Improves(BlockGains block) =>
-            Array.Exists(added, sensor => block.RowOf(sensor) is >= 0 and int row && block.Gains[row] > 0);
+        var touches = new Lazy<Func<int, bool>>(() => Touches([.. added, .. removed]));
+        // With sensors that can fail, even one that gains nothing changes how a block's sums are rounded.
+        bool arePerfect = Array.TrueForAll(placement, sensor => catalog.Reliability(sensor) == 1);
+        bool MayChange(int index) => _blocks[index] switch
+        {
+            null => true,
+            { Rows: { } rows } => rows.HasAny(removed) || (arePerfect ? rows.GainsFromAny(added) : rows.HasAny(added)),
+            _ => touches.Value(index),
+        };
 
         using var changes = new ThreadLocal<double[]>(() => new double[catalog.StoredCount], trackAllValues: true);
-        IEnumerable<int> changed =
-            scanner.AllBlocks.Where(index => _blocks[index] is not { } block || Loses(block) || Improves(block));
-        scanner.Scan(changed, bench =>
-        {
-            bench.Rows.Place(placement, catalog, bench.Outcomes);
-            BlockGains? known = _blocks[bench.Rows.Block];
-            BlockGains block = _blocks[bench.Rows.Block] ??= new BlockGains(bench.Rows.Sensors.ToArray());
-            Update(block, bench, allRows: known is null || Loses(known), changes.Value!);
-        });
+        scanner.Scan(scanner.AllBlocks.Where(MayChange), bench => Update(bench, placement, removed, changes.Value!));
 
         (_placement, _totals) = (placement, _totals ?? new double[catalog.StoredCount]);
         foreach (double[] ofThread in changes.Values)
@@ -48,34 +55,82 @@ internal sealed class GainTable(Penalties penalties, SensorCatalog catalog, Bloc
         return _totals;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Update(BlockGains block, Workbench bench, bool allRows, double[] changes)
+    private Func<int, bool> Touches(int[] sensors)
     {
+        if (sensors.Length > MostSensorsLookedUp)
+            return _ => true;
+        IReadOnlyList<DetectionSet> sets = data.DetectionSets(sensors, penalties.Objectives[0]);
+        return block => sets.Any(set => set.Blocks.BinarySearch(block) >= 0);
+    }
+
+    private void Update(Workbench bench, int[] placement, int[] removed, double[] changes)
+    {
+        bench.Rows.Place(placement, catalog, bench.Outcomes);
         Levels levels = bench.Outcomes.Levels;
+        bool isNew = _blocks[bench.Rows.Block] is null;
+        BlockState block = _blocks[bench.Rows.Block] ??= new BlockState(KeepIfRoom(bench.Rows.Sensors));
         ulong fingerprint = levels.Fingerprint();
-        if (fingerprint == block.Fingerprint)
+        if (!isNew && fingerprint == block.Fingerprint)
             return;
         (block.Fingerprint, block.Value) = (fingerprint, penalties.Share(levels.WeightedSum()));
-        for (int row = 0; row < block.Gains.Length && block.Sensors[row] < changes.Length; row++)
+
+        if (block.Rows is { } kept)
         {
-            double before = block.Gains[row];
+            UpdateKept(kept, bench.Rows, levels, allRows: isNew || kept.HasAny(removed), changes);
+            return;
+        }
+        if (!isNew)
+            bench.Rows.Place(_placement, catalog, bench.EarlierOutcomes);
+        UpdateUnkept(bench.Rows, isNew ? null : bench.EarlierOutcomes.Levels, levels, changes);
+    }
+
+    private KeptRows? KeepIfRoom(ReadOnlySpan<int> sensors) =>
+        Interlocked.Add(ref _freeBytes, -(long)sensors.Length * BytesPerRow) >= 0 ? new KeptRows(sensors.ToArray()) : null;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateKept(KeptRows kept, BlockRows rows, Levels levels, bool allRows, double[] changes)
+    {
+        for (int row = 0; row < kept.Gains.Length && kept.Sensors[row] < changes.Length; row++)
+        {
+            double before = kept.Gains[row];
             if (!allRows && before == 0)
                 continue;
-            block.Gains[row] = levels.Gain(bench.Rows.Read(row));
-            changes[block.Sensors[row]] += penalties.Share(block.Gains[row]) - penalties.Share(before);
+            kept.Gains[row] = levels.Gain(rows.Read(row));
+            changes[kept.Sensors[row]] += penalties.Share(kept.Gains[row]) - penalties.Share(before);
         }
     }
 
-    private sealed class BlockGains(int[] sensors)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateUnkept(BlockRows rows, Levels? earlier, Levels levels, double[] changes)
+    {
+        ReadOnlySpan<int> sensors = rows.Sensors;
+        for (int row = 0; row < sensors.Length && sensors[row] < changes.Length; row++)
+        {
+            ReadOnlySpan<float> detected = rows.Read(row);
+            changes[sensors[row]] += penalties.Share(levels.Gain(detected)) - penalties.Share(earlier?.Gain(detected) ?? 0);
+        }
+    }
+
+    private sealed class BlockState(KeptRows? rows)
+    {
+        public KeptRows? Rows => rows;
+
+        public double Value { get; set; }
+
+        public ulong Fingerprint { get; set; }
+    }
+
+    private sealed class KeptRows(int[] sensors)
     {
         public int[] Sensors => sensors;
 
         public double[] Gains { get; } = new double[sensors.Length];
 
-        public double Value { get; set; }
+        public bool HasAny(int[] wanted) => Array.Exists(wanted, sensor => RowOf(sensor) >= 0);
 
-        public ulong? Fingerprint { get; set; }
+        public bool GainsFromAny(int[] wanted) =>
+            Array.Exists(wanted, sensor => RowOf(sensor) is >= 0 and int row && Gains[row] > 0);
 
-        public int RowOf(int sensor) => sensors.AsSpan().BinarySearch(sensor);
+        private int RowOf(int sensor) => sensors.AsSpan().BinarySearch(sensor);
     }
 }

@@ -7,7 +7,7 @@ namespace Plumewatch.Evaluation;
 
 /// <summary>A stored set that is ready for questions. It checks the API's measures and puts them in the engine's terms.</summary>
 public sealed class OpenSet(
-    V1.ScenarioSet set, ScenarioTable table, int threads, Func<Range, CancellationToken, IDetectionData> data)
+    V1.ScenarioSet set, ScenarioTable table, Allowance allowance, Func<Range, CancellationToken, IDetectionData> data)
 {
     private const int MostSensorModels = 16;
 
@@ -23,7 +23,7 @@ public sealed class OpenSet(
         IsImported ? set.ScenarioIds[source.FirstBlock] : string.Join('+', source.Nodes.Select(node => set.NodeIds[node]));
 
     public BlockSums Sums(Penalties penalties, SensorCatalog catalog, Range blocks, CancellationToken cancellation) =>
-        new(penalties, catalog, data(blocks, cancellation), blocks, threads, cancellation);
+        new(penalties, catalog, data(blocks, cancellation), blocks, allowance, cancellation);
 
     public Penalties PenaltiesOf(V1.OpenQuestion open)
     {

@@ -7,11 +7,12 @@ namespace Plumewatch.Evaluation.Caching;
 
 /// <summary>
 /// Keeps encoded blocks between passes. A pass over more than fits would flush a least-recently-used cache every time,
-/// so a set keeps the blocks that it read first, and makes room only at the expense of other sets.
+/// so a set keeps the blocks that it read twice first, and makes room only at the expense of other sets. Greedy reads most
+/// blocks only once.
 /// </summary>
 public sealed class BlockCache(Settings settings, ScenarioStoreService.ScenarioStoreServiceClient store)
 {
-    private readonly long _capacityBytes = settings.MemoryBytes * 3 / 5;
+    private readonly long _capacityBytes = settings.MemoryBytes * 9 / 20;
 
     // The most recently used comes last.
     private readonly List<Shelf> _shelves = [];
@@ -50,6 +51,8 @@ public sealed class BlockCache(Settings settings, ScenarioStoreService.ScenarioS
         {
             foreach (EncodedBlock block in blocks)
             {
+                if (shelf.Seen.Add(block.Index))
+                    continue;
                 long size = block.Size + 400;
                 bool Fits() => _shelves.Sum(known => known.Bytes) + size <= _capacityBytes;
                 while (!Fits() && _shelves.Find(other => other != shelf) is { } oldest)
@@ -65,6 +68,7 @@ public sealed class BlockCache(Settings settings, ScenarioStoreService.ScenarioS
         public string Set => set;
         public HashSet<Objective> Objectives => objectives;
         public Dictionary<int, EncodedBlock> Blocks { get; } = [];
+        public HashSet<int> Seen { get; } = [];
         public long Bytes { get; set; }
     }
 }

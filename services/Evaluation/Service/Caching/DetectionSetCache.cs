@@ -1,7 +1,7 @@
-using Grpc.Core;
 using Plumewatch.Domain.Detections;
 using Plumewatch.Hosting;
 using Plumewatch.Hosting.Server;
+using static Plumewatch.V1.ScenarioStoreCalls;
 
 namespace Plumewatch.Evaluation.Caching;
 
@@ -55,25 +55,23 @@ public sealed class DetectionSetCache(
 
         var cached = await Task.WhenAll(sensors.Select(sensor => shared.FindAsync(Key(sensor))));
         var encoded = sensors.Zip(cached).Where(hit => hit.Second is not null).ToDictionary(hit => hit.First, hit => hit.Second!);
-        var read = sensors.Except(encoded.Keys).ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
+        int[] missing = [.. sensors.Except(encoded.Keys)];
         Interlocked.Add(ref _sharedHits, encoded.Count);
-        Interlocked.Add(ref _misses, read.Count);
+        Interlocked.Add(ref _misses, missing.Length);
         metrics?.LookedUp(encoded.Count, "shared");
-        metrics?.LookedUp(read.Count, "store");
-        if (read.Count == 0)
+        metrics?.LookedUp(missing.Length, "store");
+        if (missing.Length == 0)
             return encoded;
 
         var request = new V1.ReadDetectionSetsRequest
         {
             ScenarioSet = set.Set,
-            Sensors = { read.Keys },
+            Sensors = { missing },
             Objective = (V1.Objective)objective,
             FirstBlock = set.Blocks.Start.Value,
             BlockEnd = set.Blocks.End.Value,
         };
-        using var call = store.ReadDetectionSets(request, cancellationToken: cancellation);
-        await foreach (V1.ReadDetectionSetsResponse piece in call.ResponseStream.ReadAllAsync(cancellation))
-            read[piece.Sensor].Add(piece.Chunk.Memory);
+        var read = await store.ReadDetectionSetsAsync(request, cancellation);
         await Task.WhenAll(read.Select(sensor => shared.AddAsync(Key(sensor.Key), encoded[sensor.Key] = sensor.Value)));
         return encoded;
     }

@@ -13,7 +13,7 @@ public sealed class SetCache(
     // Weights, reach and the penalties of a miss.
     private const int BytesPerLane = 28;
 
-    private readonly RecentlyUsed<string, OpenSet> _sets = new(settings.MemoryBytes / 8);
+    private readonly RecentlyUsed<string, OpenSet> _sets = new(settings.MemoryBytes / 10);
 
     public async Task<OpenSet> OpenAsync(string name, CancellationToken cancellation)
     {
@@ -29,8 +29,8 @@ public sealed class SetCache(
         {
             DetectedOnly = set.DetectedOnly,
         };
-        open = new OpenSet(set, table, settings.Threads, (run, token) =>
-            new CachedData(new(name, run), blocks, detectionSets, token));
+        var allowance = new Allowance(settings.Threads, TableBytes: settings.MemoryBytes / 4);
+        open = new OpenSet(set, table, allowance, (run, token) => new CachedData(new(name, run), blocks, detectionSets, token));
         _sets.Add(name, open, (long)table.Weights.Length * BytesPerLane + 100L * set.NodeIds.Count);
         return open;
     }

@@ -57,7 +57,8 @@ public sealed class StoredSet
     {
         foreach (int[] absent in sensors.Distinct().Where(sensor => !_detections.ContainsKey(sensor)).Chunk(256))
         {
-            var read = await _store.ReadDetectionSetsAsync(Set.Name, absent, V1.Objective.Time, cancellation);
+            var read = await _store.ReadDetectionSetsAsync(
+                new() { ScenarioSet = Set.Name, Sensors = { absent }, Objective = V1.Objective.Time }, cancellation);
             foreach ((int sensor, List<ReadOnlyMemory<byte>> chunks) in read)
                 _detections[sensor] = DetectionSet.Decode(chunks);
         }
