@@ -145,8 +145,7 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
         placement.Name = ResourceNames.Placements.NameFor(placement.ToByteArray());
         metrics?.Placed(placement.Gap);
         placement.CreateTime = Timestamp.FromDateTime(DateTime.UtcNow);
-        return Task.FromResult(catalog.Update(placement.Name, Placement.Parser, known => known ?? placement,
-            stored => new Placement(stored) { Robustness = null, Constraints = null }));
+        return Task.FromResult(catalog.Update(placement.Name, Placement.Parser, known => known ?? placement, Summary));
     }
 
     public override Task<Placement> GetPlacement(GetPlacementRequest request, ServerCallContext context)
@@ -160,5 +159,12 @@ public sealed class StoreRpc(Settings settings, Catalog catalog, NetworkShelf ne
         (List<Placement> page, string next) =
             catalog.List(ResourceNames.Placements, Placement.Parser, request.PageSize, request.PageToken);
         return Task.FromResult(new ListPlacementsResponse { Placements = { page }, NextPageToken = next });
+    }
+
+    private static Placement Summary(Placement placement)
+    {
+        var summary = new Placement(placement) { Robustness = null, Constraints = null };
+        summary.CandidateIds.Clear();
+        return summary;
     }
 }

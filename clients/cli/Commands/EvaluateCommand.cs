@@ -47,9 +47,14 @@ internal sealed class EvaluateCommand : Verb
 
         EvaluatePlacementResponse score =
             await session.Backend.Evaluation.EvaluatePlacementAsync(request, cancellationToken: session.Cancellation);
-        BoundPlacementResponse? bound = await BoundAsync(session, request, set);
+        string[] candidates = [.. IdList.Read(session, SearchOptions.Candidates, set)];
+        BoundPlacementResponse? bound = await BoundAsync(session, request, set, candidates);
         Holdout? holdout = await Holdout.ScoreAsync(session, await ChosenOnAsync(session, stored, set), request);
-        await Deliverables.WriteAsync(session, Findings.Of(set, request, bound) with { Holdout = holdout?.ToJson() });
+        await Deliverables.WriteAsync(session, Findings.Of(set, request, bound) with
+        {
+            Search = new() { CandidateIds = { candidates } },
+            Holdout = holdout?.ToJson(),
+        });
         if (!session.Json)
         {
             Print(session.Terminal, request, set, score, bound);
@@ -93,7 +98,8 @@ internal sealed class EvaluateCommand : Verb
             ? own
             : set;
 
-    private async Task<BoundPlacementResponse?> BoundAsync(Session session, EvaluatePlacementRequest scoring, ScenarioSet set)
+    private async Task<BoundPlacementResponse?> BoundAsync(
+        Session session, EvaluatePlacementRequest scoring, ScenarioSet set, string[] candidates)
     {
         if (session.Get(_noBound) || set.DetectedOnly)
         {
@@ -107,7 +113,7 @@ internal sealed class EvaluateCommand : Verb
             SensorIds = { scoring.SensorIds },
             SensorModels = { scoring.SensorModels },
             Measure = scoring.Measure,
-            CandidateIds = { IdList.Read(session, SearchOptions.Candidates, set) },
+            CandidateIds = { candidates },
             WeightUncertainty = SearchOptions.ReadUncertainty(session),
         };
         return await session.Backend.Optimizer.BoundPlacementAsync(request, cancellationToken: session.Cancellation);

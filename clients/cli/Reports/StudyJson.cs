@@ -37,6 +37,7 @@ internal sealed class StudyJson(
             ["map"] = Json(map),
             ["plans"] = plans,
             ["lead"] = findings.Lead,
+            ["candidateIds"] = new JsonArray([.. findings.Search.CandidateIds]),
             ["baselines"] = Json(findings.Baselines ?? await BaselinesAsync(findings)),
             ["holdout"] = findings.Holdout?["holdout"]?.DeepClone(),
             ["front"] = Json(findings.Front),

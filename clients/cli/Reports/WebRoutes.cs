@@ -62,8 +62,13 @@ internal static class WebRoutes
                 SensorModels = { model },
             });
         }
-        byte[] content = await ActivatorUtilities.CreateInstance<Publisher>(http.RequestServices)
-            .MakeAsync(kind, new Findings(set, [plan]) { Coordinates = CoordinateSystem.Parse(crs) }, cancellation);
+        var findings = new Findings(set, [plan])
+        {
+            Search = new() { CandidateIds = { placement.CandidateIds } },
+            Coordinates = CoordinateSystem.Parse(crs),
+        };
+        byte[] content =
+            await ActivatorUtilities.CreateInstance<Publisher>(http.RequestServices).MakeAsync(kind, findings, cancellation);
         return Results.File(content, mediaType, $"sensors.{format}");
     }
 }

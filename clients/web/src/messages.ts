@@ -1,5 +1,6 @@
 // The API's messages as REST sends them, from the declarations that `npm run generate` makes of the protos.
 import type * as evaluation from "./gen/plumewatch/v1/evaluation_pb.js";
+import type * as jobs from "./gen/plumewatch/v1/jobs_pb.js";
 import type * as monitoring from "./gen/plumewatch/v1/monitoring_pb.js";
 import type * as optimizer from "./gen/plumewatch/v1/optimizer_pb.js";
 import type * as placements from "./gen/plumewatch/v1/placements_pb.js";
@@ -47,8 +48,6 @@ export type Baselines = Sent<optimizer.ComputeBaselinesResponseJson>;
 export type Bound = Sent<optimizer.BoundPlacementResponseJson>;
 export type Comparison = Sent<optimizer.ComparePlacementsResponseJson>;
 export type ParetoFront = Sent<optimizer.ParetoFrontJson>;
-export type SearchRequest = optimizer.PlaceSensorsRequestJson;
-export type SearchNews = Sent<optimizer.PlaceSensorsResponseJson>;
 
 export type Measure = Sent<placements.MeasureJson>;
 export type Placement = Sent<placements.PlacementJson>;
@@ -64,7 +63,9 @@ export type Network = Sent<store.NetworkJson>;
 export type NetworkCheck = Sent<simulation.CheckNetworkResponseJson>;
 export type NetworkMap = Sent<simulation.NetworkMapJson>;
 export type Plume = Sent<simulation.TracePlumeResponseJson>;
-export type SimulationNews = Sent<simulation.SimulateScenariosResponseJson>;
+
+export type Job = Sent<jobs.JobJson>;
+export type JobRequest = jobs.JobJson;
 
 export type Deployment = Sent<monitoring.DeploymentJson>;
 export type DeploymentNews = Sent<monitoring.WatchDeploymentResponseJson>;

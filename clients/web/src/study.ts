@@ -36,6 +36,8 @@ export interface Study {
   /** In the order of the front or the comparison. Null where a plan was left out to keep the file small. */
   plans: (Plan | null)[];
   lead: number;
+  /** Those that a bound was given, for plans that no search found. */
+  candidateIds?: string[];
   baselines?: Baselines | null;
   holdout?: { scenarioCount: number; objectiveValue: number; confidenceInterval: { low: number; high: number } } | null;
   front?: ParetoFront | null;
@@ -58,5 +60,5 @@ export function outcomeOf(plan: Plan): { value: number; without: number; bound: 
   return { value: scored.objectiveValue, without: scored.noSensorValue, bound: (plan.placement ?? plan.bound)?.lowerBound };
 }
 
-/** Whether only some nodes could take a sensor. A placement does not record that; its command does. */
-export const isShortlisted = (study: Study) => / --(candidates|locations) /.test(study.command ?? "");
+/** The nodes that could take a sensor; none when every node could. */
+export const candidatesOf = (study: Study, plan: Plan): string[] => plan.placement?.candidateIds ?? study.candidateIds ?? [];

@@ -155,6 +155,42 @@ void test("a run shows its progress, and can be cancelled and started again", as
   await page.getByText("for 10 h").waitFor();
 });
 
+void test("a job is listed while it runs, survives a reload, and can be cancelled from its own page", async () => {
+  const { name: scenarioSet } = await product.json<{ name: string }>("simulate", product.write("large.inp", gridTown(12)));
+  // Greedy from every set of three sensors, which takes far longer than this test.
+  const place = { scenarioSet, method: "METHOD_PARTIAL_ENUMERATION", constraints: { budget: 25, defaultSiteCost: 1 } };
+  const { name } = await post<{ name: string }>("jobs", { displayName: hostileId, place });
+  const { page, audit } = await visit(browser, server.url);
+  await heading(page, "In progress");
+  await page.getByRole("navigation").getByRole("link", { name: hostileId }).click();
+  await page.getByText(/^Searching: /).waitFor();
+  await page.reload();
+  await page.getByText(/^Searching: /).waitFor();
+  await audit();
+
+  await press(page, "Cancel");
+  await page.getByText("Cancelled.").waitFor();
+  await page.getByRole("heading", { name: "In progress" }).waitFor({ state: "detached" });
+  assert.equal((await post<{ state: string }>(name)).state, "JOB_STATE_CANCELLED");
+});
+
+void test("a placement among candidates says so, and searching again keeps to them", async () => {
+  const candidates = ["J1", "J2", "J3", "J5"];
+  const { name } = await product.json<{ name: string }>("place", town, "--sensors", "2", "--candidates", candidates.join());
+  const { page, audit } = await visit(browser, `${server.url}/#${name}`);
+  await page.getByText("best possible placement within the limits that were set").waitFor();
+  await page.getByText(`Sensors were chosen among ${candidates.join(", ")}.`).waitFor();
+  const [first] = await sensorsShown(page);
+
+  await findNode(page, first!);
+  await press(page, "Forbid");
+  await heading(page, "1 sensor cuts");
+  await press(page, "Search again");
+  await page.getByText(`Forbidden: ${first}.`).waitFor();
+  assert.ok(candidates.includes((await sensorsShown(page))[0]!));
+  await audit();
+});
+
 void test("with authentication on, the page asks for a key and then works", async () => {
   const own = new Product();
   const key = "a-key-that-is-long-enough-for-the-server";

@@ -12,9 +12,9 @@ const tool = `${process.env.PLUMEWATCH ?? built}.dll`;
 
 export const hostileId = "</script><script>alert(1)//";
 
-/** A town of five by four streets with no coordinates. Its far corner is named like a script tag. */
-export function gridTown(): string {
-  const [columns, count] = [5, 20];
+/** A town five streets wide with no coordinates. Its far corner is named like a script tag. */
+export function gridTown(rows = 4): string {
+  const [columns, count] = [5, 5 * rows];
   const id = (node: number) => (node === count - 1 ? hostileId : `J${node}`);
   const nodes = Array.from({ length: count }, (_, node) => node);
   const ends = nodes.flatMap((node) => [

@@ -58,6 +58,7 @@ public sealed class FlowPatternPlacer(Placer placer, SimulationService.Simulatio
         Placement placement = Describe(robust, search, nominal.Best, nodes, result, weights, amounts);
         (placement.Method, placement.Constraints, placement.StopReason) =
             (asked.Method, asked.Constraints, (V1.StopReason)reason);
+        placement.CandidateIds.Add(asked.CandidateIds);
         placement.Cost = search.Best.Sum(reader.CostOf);
         placement.Warnings.Add(network.Warnings.Where(warning => warning.Reason != "HORIZON_RAISED"));
         return placer.Store(placement);

@@ -114,6 +114,7 @@ internal sealed class PlacementRun : IDisposable
             Statistic = _request.Statistic == Statistic.Unspecified ? Statistic.Mean : _request.Statistic,
             Tail = RequestChecks.Tail(_request.HasTail, _request.Tail),
             Constraints = _request.Constraints,
+            CandidateIds = { _request.CandidateIds },
             Steps =
             {
                 sensors.Select((sensor, index) => new PlacementStep

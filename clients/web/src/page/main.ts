@@ -4,6 +4,7 @@ import type { Network } from "#messages";
 import { showLive } from "#page/live";
 import { showModel } from "#page/model";
 import { showResult } from "#page/result";
+import { showJob } from "#page/run";
 import { modelAddress, type Screen } from "#page/screen";
 import { Sidebar } from "#page/sidebar";
 
@@ -69,6 +70,7 @@ function route(): void {
   const show = async () => {
     if (collection === "networks") await showModel(screen, `networks/${id}`, decodeURIComponent(fileName ?? ""));
     else if (collection === "placements") await showResult(screen, `placements/${id}`);
+    else if (collection === "jobs") await showJob(screen, `jobs/${id}`);
     else if (collection === "deployments") await showLive(screen, `deployments/${id}`);
     else fill(element, welcome());
   };

@@ -34,7 +34,7 @@ export async function showModel(screen: Screen, network: string, fileName: strin
           { class: "lead", role: "alert" },
           `This model cannot be used. Correct the ${counted(errors, "error")} below and open it again.`,
         ),
-    estimate && setup(screen, network),
+    estimate && map && setup(screen, network, fileName, map.nodeIds.length),
     problems(check),
     map && section("The network", undefined, mapOf(map)),
   );

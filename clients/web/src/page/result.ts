@@ -34,7 +34,10 @@ export async function showResult(screen: Screen, name: string): Promise<void> {
   // They read the whole set, so they come last.
   if (sensors.length === 0) return;
   screen.attempt(async () => {
-    const request = { sensorCount: sensors.length, measure: placement.measure };
+    const { candidateIds } = placement;
+    // Fixed and existing sensors need not be candidates.
+    const sensorCount = Math.min(sensors.length, new Set(candidateIds).size || Infinity);
+    const request = { sensorCount, measure: placement.measure, candidateIds };
     study.baselines = await call<Baselines>(`${set.name}:computeBaselines`, signal, request);
     view.showDetails();
   });

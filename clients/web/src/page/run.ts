@@ -1,74 +1,66 @@
 import { button, fill, h } from "#dom";
-import { counted, measureUnits, number } from "#format";
-import type { Measure, ScenarioSet, SearchNews, SearchRequest, SimulationNews, SpecRequest } from "#messages";
-import { stream } from "#page/api";
-import type { Screen } from "#page/screen";
+import { counted, number, percent } from "#format";
+import type { Job, JobRequest } from "#messages";
+import { call, stream } from "#page/api";
+import { modelAddress, type Screen } from "#page/screen";
 
-// A cancelled search stores its best placement as it winds down.
-const windDownMs = 1500;
+export const isUnfinished = ({ state }: Job) => state === "JOB_STATE_QUEUED" || state === "JOB_STATE_RUNNING";
 
-/** A simulation or a search, with its progress and a way to cancel it. */
+/** A job on the server, with its progress and a way to cancel it. It goes on when the page is left or reloaded. */
 export class Run {
   readonly element = h("div", { class: "run" });
   private readonly status = h("span", { role: "status" });
   private readonly bar = h("progress", { "aria-label": "Progress" });
-  private cancelling: AbortController | undefined;
+  private isBusy = false;
 
   constructor(private readonly screen: Screen) {}
 
-  private get signal(): AbortSignal {
-    return AbortSignal.any([this.screen.signal, this.cancelling!.signal]);
+  start(job: JobRequest): void {
+    this.follow(async () => (await call<Job>("jobs", this.screen.signal, job)).name);
   }
 
-  start(work: () => Promise<void>): void {
-    if (this.cancelling) return;
-    const cancelling = (this.cancelling = new AbortController());
+  /** Goes on to the result. Meanwhile the address names the job, so that a reload comes back to it. */
+  follow(nameOf: () => Promise<string>): void {
+    if (this.isBusy) return;
+    this.isBusy = true;
+    const { screen } = this;
+    const [naming, before] = [nameOf(), location.hash];
+    let cancelled = false;
+    const cancel = button("Cancel", () => {
+      cancelled = cancel.disabled = true;
+      screen.attempt(async () => void (await call(`${await naming}:cancel`, screen.signal, {})));
+    });
     this.show("Starting…");
-    fill(
-      this.element,
-      this.bar,
-      button("Cancel", () => cancelling.abort()),
-      this.status,
-    );
-    this.screen.attempt(async () => {
+    fill(this.element, this.bar, cancel, this.status);
+
+    screen.attempt(async () => {
+      let job: Job;
       try {
-        await work();
-      } catch (error) {
-        if (!cancelling.signal.aborted) throw error;
-        setTimeout(this.screen.refreshLists, windDownMs);
+        const name = await naming;
+        history.replaceState(null, "", `#${name}`);
+        screen.refreshLists();
+        job = await this.watch(name);
       } finally {
-        this.show(cancelling.signal.aborted ? "Cancelled. What was simulated is kept, and the same run goes on from there." : "");
+        this.show("");
         fill(this.element, this.status);
-        this.cancelling = undefined;
+        this.isBusy = false;
       }
+      history.replaceState(null, "", before);
+      screen.refreshLists();
+      if (cancelled || job.state === "JOB_STATE_CANCELLED")
+        this.show("Cancelled. What was simulated is kept, and the same run goes on from there.");
+      else if (job.error) throw new Error(job.error.message);
+      else if (job.placement) showPlacement(job.placement.name, before === `#${job.name}`);
+      else this.show("Finished. This run placed no sensors.");
     });
   }
 
-  async simulate(network: string, spec: SpecRequest): Promise<ScenarioSet> {
-    this.show("Solving the hydraulics…");
-    for await (const news of stream<SimulationNews>(`${network}:simulate`, this.signal, { spec })) {
-      if (news.scenarioSet) return news.scenarioSet;
-      const { storedScenarioCount: done, scenarioCount: all } = news;
-      this.show(`Simulating: ${number(done)} of ${counted(all, "scenario")}`, done / all);
+  private async watch(name: string): Promise<Job> {
+    for await (const job of stream<Job>(`${name}:watch`, this.screen.signal)) {
+      if (!isUnfinished(job)) return job;
+      this.show(...progressOf(job));
     }
-    throw new Error("The server ended the simulation early.");
-  }
-
-  /** Goes on to the result. */
-  async place(set: ScenarioSet, request: SearchRequest): Promise<void> {
-    const units = measureUnits(request.measure as Measure, set);
-    let chosen = 0;
-    this.show("Weighing every site…");
-    for await (const { step, progress, placement } of stream<SearchNews>(`${set.name}:place`, this.signal, request)) {
-      if (step) this.show(`Sensor ${++chosen}: ${step.sensorId}`, chosen / request.sensorCount!);
-      if (progress) this.show(`Searching: best ${units.show(progress.objectiveValue)}, limit ${units.show(progress.lowerBound)}`);
-      if (placement) {
-        this.screen.refreshLists();
-        if (location.hash === `#${placement.name}`) dispatchEvent(new HashChangeEvent("hashchange"));
-        return location.assign(`#${placement.name}`);
-      }
-    }
-    throw new Error("The server ended the search early.");
+    throw new Error("The server stopped reporting. Reload the page to follow the run again.");
   }
 
   private show(text: string, share?: number): void {
@@ -76,4 +68,38 @@ export class Run {
     if (share !== undefined && Number.isFinite(share)) this.bar.value = share;
     else this.bar.removeAttribute("value");
   }
+}
+
+/** A job that was started earlier, or by somebody else. */
+export async function showJob(screen: Screen, name: string): Promise<void> {
+  const { displayName, simulation } = await call<Job>(name, screen.signal);
+  const run = new Run(screen);
+  document.title = `${displayName || name} · Plumewatch`;
+  fill(
+    screen.element,
+    h("p", { class: "eyebrow masthead" }, "Run"),
+    h("h1", {}, displayName || name),
+    h("p", { class: "lead" }, "The run goes on if you leave this page."),
+    run.element,
+    simulation && h("p", {}, h("a", { href: modelAddress(simulation.network, displayName) }, "Start another run on this model")),
+  );
+  run.follow(() => Promise.resolve(name));
+}
+
+function progressOf({ state, progress, cancelRequested }: Job): [text: string, share?: number] {
+  if (cancelRequested) return ["Cancelling…"];
+  if (!progress) return [state === "JOB_STATE_QUEUED" ? "Waiting for its turn…" : "Starting…"];
+  const { storedScenarioCount: done, scenarioCount: all, search } = progress;
+  if (all === 0) return ["Solving the hydraulics…"];
+  if (done < all) return [`Simulating: ${number(done)} of ${counted(all, "scenario")}`, done / all];
+  if (!search?.objectiveValue) return ["Weighing every site…"];
+  const gap = 1 - search.lowerBound / search.objectiveValue;
+  return [`Searching: ${counted(search.sensorIds.length, "sensor")}, within ${percent(gap)} of the proven limit`];
+}
+
+// A finished job's own page would only lead here again, so it does not stay in the history.
+function showPlacement(name: string, replace: boolean): void {
+  if (location.hash === `#${name}`) dispatchEvent(new HashChangeEvent("hashchange"));
+  else if (replace) location.replace(`#${name}`);
+  else location.assign(`#${name}`);
 }

@@ -14,8 +14,14 @@ const objectives: Objective[] = [
 ];
 
 /** The choices of a run, and its progress once it is started. */
-export function setup(screen: Screen, network: string): HTMLElement {
-  const count = h("input", { type: "number", min: 1, max: 1000, value: 5, required: true });
+export function setup(screen: Screen, network: string, fileName: string, nodeCount: number): HTMLElement {
+  const count = h("input", {
+    type: "number",
+    min: 1,
+    max: Math.min(1000, nodeCount),
+    value: Math.min(5, nodeCount),
+    required: true,
+  });
   const objective = select(objectives.map((choice) => [choice, unitsOf(choice, false).quantity]));
   const kind = select([
     ["BWSN_CASE_A", "A: one source, for 2 h"],
@@ -32,18 +38,21 @@ export function setup(screen: Screen, network: string): HTMLElement {
   const sample = h("input", { type: "number", min: 1, max: 1e9, placeholder: "All" });
 
   const run = new Run(screen);
-  const start = () =>
-    run.start(async () => {
-      const goal = objective.value as Objective;
-      const set = await run.simulate(network, {
-        bwsnCase: kind.value as SpecRequest["bwsnCase"],
-        sourceClass: sources.value as SpecRequest["sourceClass"],
-        thresholdMgPerL: threshold.valueAsNumber,
-        sampleCount: sample.valueAsNumber || 0,
-        recordMassAndExtent: goal === "OBJECTIVE_MASS" || goal === "OBJECTIVE_EXTENT",
-      });
-      await run.place(set, { sensorCount: count.valueAsNumber, measure: { terms: [{ objective: goal }] } });
+  const start = () => {
+    const goal = objective.value as Objective;
+    const spec: SpecRequest = {
+      bwsnCase: kind.value as SpecRequest["bwsnCase"],
+      sourceClass: sources.value as SpecRequest["sourceClass"],
+      thresholdMgPerL: threshold.valueAsNumber,
+      sampleCount: sample.valueAsNumber || 0,
+      recordMassAndExtent: goal === "OBJECTIVE_MASS" || goal === "OBJECTIVE_EXTENT",
+    };
+    run.start({
+      displayName: fileName.slice(0, 260),
+      simulation: { network, spec },
+      place: { sensorCount: count.valueAsNumber, measure: { terms: [{ objective: goal }] } },
     });
+  };
   return form(
     { class: "card", "aria-label": "A new run" },
     start,

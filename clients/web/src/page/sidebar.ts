@@ -1,14 +1,17 @@
 import { button, fill, h } from "#dom";
 import { counted, measureUnits, moment } from "#format";
-import type { Deployment, Placement, ScenarioSet } from "#messages";
+import type { Deployment, Job, Placement, ScenarioSet } from "#messages";
 import { list } from "#page/api";
+import { isUnfinished } from "#page/run";
 import { signOut, storedKey } from "#page/signIn";
 
 /** The runs and deployments that the server holds. */
 export class Sidebar {
   readonly element: HTMLElement;
   private readonly runs = h("div");
+  private readonly jobs = h("div");
   private readonly deployments = h("div");
+  private refreshes = 0;
 
   constructor(opener: HTMLElement) {
     this.element = h(
@@ -17,44 +20,34 @@ export class Sidebar {
       h("a", { class: "brand", href: "#" }, "Plumewatch"),
       opener,
       this.deployments,
+      this.jobs,
       this.runs,
     );
   }
 
   async refresh(signal: AbortSignal): Promise<void> {
+    const refresh = ++this.refreshes;
+    // The jobs come first, so that one which ends meanwhile is among the placements.
+    const jobs = (await list<Job>("jobs", signal)).filter(isUnfinished);
     const placements = await list<Placement>("placements", signal);
     const sets = new Map((await list<ScenarioSet>("scenarioSets", signal)).map((set) => [set.name, set]));
-    const runs = placements
-      .filter((placement) => sets.get(placement.scenarioSet)?.complete)
-      .sort((a, b) => Date.parse(b.createTime) - Date.parse(a.createTime))
-      .map((placement) => {
-        const set = sets.get(placement.scenarioSet)!;
-        const { quantity } = measureUnits(placement.measure!, set);
-        return entry(
-          placement.name,
-          set.displayName,
-          `${counted(placement.steps.length, "sensor")} · ${quantity}`,
-          moment(placement.createTime),
-        );
-      });
+    const deployments = await list<Deployment>("deployments", signal);
+    if (refresh !== this.refreshes) return;
+
+    const runs = newestFirst(placements.filter((placement) => sets.get(placement.scenarioSet)?.complete)).map((placement) => {
+      const set = sets.get(placement.scenarioSet)!;
+      const { quantity } = measureUnits(placement.measure!, set);
+      const what = `${counted(placement.steps.length, "sensor")} · ${quantity}`;
+      return entry(placement.name, set.displayName, what, moment(placement.createTime));
+    });
+    const running = newestFirst(jobs).map((job) => entry(job.name, job.displayName || job.name, moment(job.createTime)));
+    const live = deployments.map(({ id, tags }) => entry(`deployments/${id}`, id, counted(tags.length, "sensor")));
+    fill(this.deployments, group("Live monitoring", live));
+    fill(this.jobs, group("In progress", running));
     fill(
       this.runs,
-      h("h2", {}, "Earlier runs"),
-      runs.length > 0 ? h("ul", {}, runs) : h("p", { class: "note" }, "None yet."),
+      group("Earlier runs", runs) || [h("h2", {}, "Earlier runs"), h("p", { class: "note" }, "None yet.")],
       storedKey() && button("Sign out", signOut),
-    );
-
-    const deployments = await list<Deployment>("deployments", signal);
-    fill(
-      this.deployments,
-      deployments.length > 0 && [
-        h("h2", {}, "Live monitoring"),
-        h(
-          "ul",
-          {},
-          deployments.map(({ id, tags }) => entry(`deployments/${id}`, id, counted(tags.length, "sensor"))),
-        ),
-      ],
     );
     this.markCurrent();
   }
@@ -64,6 +57,11 @@ export class Sidebar {
       link.ariaCurrent = link.hash === location.hash ? "page" : null;
   }
 }
+
+const newestFirst = <Item extends { createTime: string }>(items: Item[]) =>
+  items.toSorted((a, b) => Date.parse(b.createTime) - Date.parse(a.createTime));
+
+const group = (title: string, entries: HTMLElement[]) => entries.length > 0 && [h("h2", {}, title), h("ul", {}, entries)];
 
 const entry = (name: string, title: string, ...notes: string[]) =>
   h(

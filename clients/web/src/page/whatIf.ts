@@ -156,15 +156,18 @@ export class WhatIf implements MapTool {
   }
 
   private searchAgain(): void {
-    const { measure, statistic, constraints } = this.placement;
-    this.run.start(() =>
-      this.run.place(this.view.study.set, {
+    const { scenarioSet, measure, statistic, constraints, candidateIds } = this.placement;
+    this.run.start({
+      displayName: this.view.study.set.displayName,
+      place: {
+        scenarioSet,
         sensorCount: this.sensors.length,
         measure,
         statistic,
         tail: statistic === "STATISTIC_CVAR" ? this.original.tail : undefined,
+        candidateIds,
         constraints: { ...constraints, fixedIds: [...this.fixed], forbiddenIds: [...this.forbidden] },
-      }),
-    );
+      },
+    });
   }
 }

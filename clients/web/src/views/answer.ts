@@ -1,6 +1,6 @@
 import { type Child, h } from "#dom";
 import { counted, measureUnits, percent, span, type Units, unitsOf } from "#format";
-import { isShortlisted, outcomeOf, type Plan, sensorIds, statisticOf, type Study } from "#study";
+import { candidatesOf, outcomeOf, type Plan, sensorIds, statisticOf, type Study } from "#study";
 import { harms } from "#views/sensors";
 
 // More names than this would bury the sentence, so they get a line of their own.
@@ -95,7 +95,8 @@ function quality(study: Study, plan: Plan, units: Units): [Child, string] {
   if (bound === undefined) return [undefined, ""];
   const { constraints: rules, workOrder } = plan.placement ?? {};
   const lists = rules ? [rules.fixedIds, rules.forbiddenIds, rules.groups, rules.caps] : [];
-  const limited = isShortlisted(study) || workOrder || rules?.budget !== undefined || lists.some((list) => list.length > 0);
+  const limited =
+    workOrder || rules?.budget !== undefined || [candidatesOf(study, plan), ...lists].some((list) => list.length > 0);
   const within = limited ? " within the limits that were set" : "";
   const term = "Share of the best possible";
   if (value - bound <= 1e-4 * value) {

@@ -1,7 +1,7 @@
 import { type Child, type Fact, facts, h, section } from "#dom";
 import { clock, counted, listed, measureUnits, number, objectiveOf, percent, seconds, span, unitsOf } from "#format";
 import type { Placement, ScenarioSet, ScenarioSpec } from "#messages";
-import { isShortlisted, type Plan, sensorIds, statisticOf, type Study } from "#study";
+import { candidatesOf, type Plan, sensorIds, statisticOf, type Study } from "#study";
 
 const word = (constant: string, prefix: string) => constant.slice(prefix.length).toLowerCase().replaceAll("_", " ");
 const lasting = (duration: string) => span(seconds(duration));
@@ -23,6 +23,7 @@ export function warnings({ set }: Study, plan: Plan): Child {
 
 export function assumptions(study: Study, plan: Plan): Child {
   const { set } = study;
+  const candidates = candidatesOf(study, plan);
   return section(
     "Assumptions",
     undefined,
@@ -31,7 +32,7 @@ export function assumptions(study: Study, plan: Plan): Child {
         ? [...scenarioFacts(set, set.spec), ...harmFacts(set.spec)]
         : [["Scenarios", `${number(set.scenarioCount)}, with their impacts as the table gives them.`] satisfies Fact]),
       ...measureFacts(study, plan),
-      isShortlisted(study) && ["Sites", "Only the candidates named in the command below can take a sensor."],
+      candidates.length > 0 && ["Candidates", `Sensors were chosen among ${listed(candidates, 50)}.`],
       ...(plan.placement ? searchFacts(set, plan.placement) : []),
     ]),
   );
