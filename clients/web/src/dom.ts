@@ -27,6 +27,8 @@ export function fill<Parent extends HTMLElement>(parent: Parent, ...children: Ch
   return parent;
 }
 
+export const afterPaint = (act: () => void) => void requestAnimationFrame(() => setTimeout(act));
+
 export function button(label: Child, act: () => void, attributes: Attributes = {}): HTMLButtonElement {
   const element = h("button", { type: "button", ...attributes }, label);
   element.dataset.key ??= element.ariaLabel ?? element.textContent;

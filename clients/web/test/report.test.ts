@@ -129,7 +129,7 @@ void test("the report of an impact table has no map, and shows the robust result
     "0.5",
   );
   assert.match(text, /If the odds are wrong[^]*These sensors\s+4\s+5/);
-  assert.match(text, /within the limits that were set[^]*Sensors were chosen among S1/);
+  assert.match(text, /within the limits that were set[^]*Sensors were chosen among S1, S2\./);
   assert.equal(await page.locator("canvas").count(), 0);
   await audit();
 });

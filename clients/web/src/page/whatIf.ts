@@ -125,7 +125,7 @@ export class WhatIf implements MapTool {
       const plan = unchanged ? this.original : await scorePlan(this.placement, sensors, this.screen.signal);
       // Answers can overtake each other.
       if (edit !== this.edits) return;
-      this.view.show(plan);
+      this.view.showAtOnce(plan);
       this.summarise(plan);
     });
   }

@@ -1,5 +1,5 @@
 import type * as ECharts from "echarts";
-import { type Child, h } from "#dom";
+import { afterPaint, type Child, h } from "#dom";
 import { short } from "#format";
 
 declare const echarts: typeof ECharts;
@@ -34,8 +34,8 @@ export function chart(description: string, option: ECharts.EChartsOption): Child
     // Rich text is drawn, not parsed as HTML, so names are safe in it.
     tooltip: { renderMode: "richText", confine: true, valueFormatter: (value) => short(Number(value)), ...option.tooltip },
   });
-  // After the next frame, so that the numbers and the map are never kept waiting.
-  requestAnimationFrame(() => setTimeout(() => element.isConnected && observer.observe(element)));
+  // The numbers and the map are never kept waiting.
+  afterPaint(() => element.isConnected && observer.observe(element));
   return element;
 }
 

@@ -1,4 +1,4 @@
-import { fill, h, section } from "#dom";
+import { afterPaint, fill, h, section } from "#dom";
 import type { Plan, Study } from "#study";
 import { answer } from "#views/answer";
 import { assumptions, provenance, warnings } from "#views/assumptions";
@@ -46,6 +46,17 @@ export class StudyView {
   }
 
   show(plan: Plan): void {
+    this.showAnswer(plan);
+    this.showDetails();
+  }
+
+  /** Paints the scores and the map before it rebuilds the sections below them. */
+  showAtOnce(plan: Plan): void {
+    this.showAnswer(plan);
+    afterPaint(() => this.plan === plan && this.showDetails());
+  }
+
+  private showAnswer(plan: Plan): void {
     const { study } = this;
     this.plan = plan;
     fill(this.top, answer(study, plan));
@@ -55,7 +66,6 @@ export class StudyView {
       workOrder(study, plan, this.link),
     );
     this.coverage?.show(plan);
-    this.showDetails();
   }
 
   showDetails(): void {
