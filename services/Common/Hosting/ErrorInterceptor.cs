@@ -16,7 +16,7 @@ internal sealed partial class ErrorInterceptor(ILogger<ErrorInterceptor> logger)
     public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
         IAsyncStreamReader<TRequest> requestStream, ServerCallContext context,
         ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
-        Guard(context, () => continuation(requestStream, context));
+        Guard(context, () => continuation(new Requests<TRequest>(requestStream), context));
 
     public override Task ServerStreamingServerHandler<TRequest, TResponse>(
         TRequest request, IServerStreamWriter<TResponse> responseStream, ServerCallContext context,
@@ -26,7 +26,7 @@ internal sealed partial class ErrorInterceptor(ILogger<ErrorInterceptor> logger)
     public override Task DuplexStreamingServerHandler<TRequest, TResponse>(
         IAsyncStreamReader<TRequest> requestStream, IServerStreamWriter<TResponse> responseStream, ServerCallContext context,
         DuplexStreamingServerMethod<TRequest, TResponse> continuation) =>
-        Guard(context, () => Finished(continuation(requestStream, responseStream, context)));
+        Guard(context, () => Finished(continuation(new Requests<TRequest>(requestStream), responseStream, context)));
 
     private static async Task<bool> Finished(Task task)
     {
@@ -58,4 +58,22 @@ internal sealed partial class ErrorInterceptor(ILogger<ErrorInterceptor> logger)
 
     [LoggerMessage(1, LogLevel.Error, "{Method} failed")]
     private partial void LogFailure(string method, Exception error);
+
+    /// <summary>Kestrel can fail the read of a stream that its client has reset before it cancels the call's token.</summary>
+    private sealed class Requests<T>(IAsyncStreamReader<T> stream) : IAsyncStreamReader<T>
+    {
+        public T Current => stream.Current;
+
+        public async Task<bool> MoveNext(CancellationToken cancellationToken)
+        {
+            try
+            {
+                return await stream.MoveNext(cancellationToken);
+            }
+            catch (IOException error) when (error is not Google.Protobuf.InvalidProtocolBufferException)
+            {
+                throw new OperationCanceledException("The client has gone.", error);
+            }
+        }
+    }
 }
