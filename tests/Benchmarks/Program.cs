@@ -8,7 +8,7 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
     ["agreement"] = ("--epanet LIBRARY MODEL...   our heads and flows against EPANET's", HydraulicsAgreement.Run),
     ["simulation"] =
         ("--epanet LIBRARY [--data FOLDER] MODEL...   scenarios per core-second against EPANET", SimulationBenchmark.Run),
-    ["threads"] = ("[--every N] MODEL   one thread against two", SimulationBenchmark.Threads),
+    ["threads"] = ("[--every N] MODEL   one core against two", SimulationBenchmark.Threads),
     ["growth"] = ("time and memory on towns ten times apart in size", SimulationBenchmark.Growth),
     ["locating"] = ("[--data FOLDER] [--at IDS] [--events N] MODEL   the true source of unseen events", LocatingBenchmark.Run),
     ["monitoring"] = ("[--data FOLDER] [--at IDS] [--mqtt URL] MODEL   alarm to ranking; readings held", MonitoringBenchmark.Run),

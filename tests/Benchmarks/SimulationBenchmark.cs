@@ -39,7 +39,7 @@ internal static class SimulationBenchmark
     }
 
     /// <summary>
-    /// One thread against two, on every so-manieth source. The hydraulics, which are serial, are part of the time.
+    /// One core against two, on every so-manieth source. The hydraulics, which are serial, are part of the time.
     /// </summary>
     public static int Threads(Arguments arguments)
     {
@@ -48,19 +48,16 @@ internal static class SimulationBenchmark
         string sources = Path.GetTempFileName();
         File.WriteAllLines(
             sources, Read(model).Nodes.Where((_, index) => index % every == every / 2).Select(node => $"\"{node.Id}\""));
-        ToolRun Timed(string threads)
+        double SecondsOn(int cores)
         {
             using Tool tool = Tool.EmptyStore(null);
-            ToolRun run = tool.Run("simulate", model, "--sources", "@" + sources, "--threads", threads);
-            Report.Row($"{run.Json["scenarioCount"]} scenarios on {threads} thread(s)", run);
-            return run;
+            ToolRun run = Cores.Confined(cores, () => tool.Run(
+                ["simulate", model, "--threads", $"{cores}", .. every > 1 ? ["--sources", "@" + sources] : (string[])[]]));
+            Report.Row($"{(int)run.Json["scenarioCount"]!:N0} scenarios on {cores} core(s)", run);
+            return run.Seconds;
         }
 
-        using Tool scratch = Tool.EmptyStore(null);
-        (double one, double two) = (Timed("1").Seconds, Timed("2").Seconds);
-        double serial = scratch.Run("simulate", model, "--sample", "1").Seconds;
-        Report.Row("Speed-up from one thread to two", $"{one / two:0.00}x");
-        Report.Row($"  less the {serial:0.0} s of a run of one scenario", $"{(one - serial) / (two - serial):0.00}x");
+        Report.Row("Speed-up from one core to two", $"{SecondsOn(1) / SecondsOn(2):0.00}x");
         File.Delete(sources);
         return 0;
     }

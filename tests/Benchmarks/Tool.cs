@@ -17,6 +17,10 @@ internal static class Report
 /// <summary>Runs the command line on a store, each time in a new process, and measures that process.</summary>
 internal sealed class Tool(string data, bool isScratch) : IDisposable
 {
+    /// <summary>PLUMEWATCH names another build's executable, such as a precompiled one.</summary>
+    private static readonly string Assembly =
+        (Environment.GetEnvironmentVariable("PLUMEWATCH") ?? Path.Combine(AppContext.BaseDirectory, "plumewatch")) + ".dll";
+
     public string Data => data;
 
     /// <param name="folder">Kept afterwards; without it a scratch folder is used.</param>
@@ -30,8 +34,7 @@ internal sealed class Tool(string data, bool isScratch) : IDisposable
 
     public ToolRun Run(params string[] args)
     {
-        var start = new ProcessStartInfo(
-            "dotnet", [Path.Combine(AppContext.BaseDirectory, "plumewatch.dll"), .. args, "--json", "--data", data])
+        var start = new ProcessStartInfo("dotnet", [Assembly, .. args, "--json", "--data", data])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

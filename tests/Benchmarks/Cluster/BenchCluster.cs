@@ -16,7 +16,11 @@ internal sealed class BenchCluster : IAsyncDisposable
     {
         IConfiguration configuration = new ConfigurationBuilder().AddInMemoryCollection().Build();
         (configuration["DATA"], configuration["THREADS"]) = (_data.FullName, $"{threads}");
-        _services = new LocalCluster(configuration, shape, Console.Error.WriteLine);
+        _services = new LocalCluster(configuration, shape, line =>
+        {
+            if (!line.StartsWith("redis:", StringComparison.Ordinal))
+                Console.Error.WriteLine(line);
+        });
         int port = Member.FreePort();
         Url = $"http://127.0.0.1:{port}";
         var variables = _services.Inward.AsEnumerable().Select(setting =>
