@@ -32,12 +32,14 @@ public sealed class Catalog : IDisposable
         command => command.ExecuteNonQuery());
 
     public T? Find<T>(string name, MessageParser<T> parser) where T : class, IMessage<T> =>
-        Run("SELECT message FROM resources WHERE name = $0", [name], command => command.ExecuteScalar()) is byte[] bytes
-            ? parser.ParseFrom(bytes)
-            : null;
+        Select("message", name, parser);
 
     public T Get<T>(string name, MessageParser<T> parser, string field) where T : class, IMessage<T> =>
-        Find(name, parser) ?? throw new NotFoundException($"The store has no {name}.", field);
+        Find(name, parser) ?? throw Missing(name, field);
+
+    /// <summary>The message as lists show it.</summary>
+    public T GetSummary<T>(string name, MessageParser<T> parser, string field) where T : class, IMessage<T> =>
+        Select("coalesce(summary, message)", name, parser) ?? throw Missing(name, field);
 
     /// <summary>Changes a stored message, with no other change of this process in between.</summary>
     public T Update<T>(string name, MessageParser<T> parser, Func<T?, T> change, Func<T, IMessage>? summary = null)
@@ -90,6 +92,13 @@ public sealed class Catalog : IDisposable
                 _connection.Value.Dispose();
         }
     }
+
+    private static NotFoundException Missing(string name, string field) => new($"The store has no {name}.", field);
+
+    private T? Select<T>(string column, string name, MessageParser<T> parser) where T : class, IMessage<T> =>
+        Run($"SELECT {column} FROM resources WHERE name = $0", [name], command => command.ExecuteScalar()) is byte[] bytes
+            ? parser.ParseFrom(bytes)
+            : null;
 
     private T Run<T>(string sql, object[] values, Func<SqliteCommand, T> execute)
     {

@@ -45,8 +45,9 @@ public sealed class SetShelf(Settings settings, Catalog catalog)
     public long WriteShard(string name, int shard, IReadOnlyList<EncodedBlock> blocks)
     {
         using RemovalGates.Pass pass = _gates.ForWriting(name);
-        ScenarioSet set = Get(name);
-        string path = SetFiles.ShardPath(FolderOf(name), shard.InRange(0, set.ShardCount - 1, "shard_index"));
+        string folder = FolderOf(name);
+        int shardCount = catalog.GetSummary(name, ScenarioSet.Parser, "scenario_set").ShardCount;
+        string path = SetFiles.ShardPath(folder, shard.InRange(0, shardCount - 1, "shard_index"));
         if (blocks.Index().Any(block => block.Item.Index != blocks[0].Index + block.Index))
             throw new InputException("The blocks of a shard must come in order, without gaps.", "block");
         if (!File.Exists(path))

@@ -8,12 +8,12 @@ using Plumewatch.V1;
 
 namespace Plumewatch.Simulation.Workers;
 
-/// <summary>Simulates queued shards. It holds one more than it has threads, so that no core waits for the store.</summary>
+/// <summary>Simulates queued shards. It holds two more than it has threads, so that no core waits for the store.</summary>
 internal sealed class ShardWorker(
     Settings settings, ServerSettings server, WorkQueues queues, RunCache runs,
     ScenarioStoreService.ScenarioStoreServiceClient store,
     WorkService.WorkServiceClient work, ILogger<ShardWorker> logger)
-    : QueueWorker(queues.Shards, settings.Redis is null ? 0 : settings.Threads + 1, server, logger)
+    : QueueWorker(queues.Shards, settings.Redis is null ? 0 : settings.Threads + 2, server, logger)
 {
     private readonly SemaphoreSlim _cores = new(settings.Threads);
 
