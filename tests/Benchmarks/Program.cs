@@ -22,7 +22,9 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
     ["large"] = ("[--data FOLDER] [--objective O] [--time-limit D] MODEL   how near a proof gets", ProofBenchmark.Large),
     ["carr"] = ("MODEL   robust placement on flow patterns", ProofBenchmark.Carr),
     ["xu"] = ("MODEL   incremental placement", ProofBenchmark.Xu),
-    ["cluster"] = ("[--duration D] MODEL   two workers against one, and processes against embedded", ScalingBenchmark.Run),
+    ["workers"] = ("[--duration D] MODEL   two workers against one", ScalingBenchmark.Workers),
+    ["separate"] = ("[--duration D] MODEL   separate processes against embedded", ScalingBenchmark.Separate),
+    ["cluster"] = ("[--duration D] MODEL   workers and separate", ScalingBenchmark.Run),
     ["load"] = ("[--clients N] [--seconds N] MODEL   errors, memory and the latency of gains", LoadBenchmark.Run),
 };
 

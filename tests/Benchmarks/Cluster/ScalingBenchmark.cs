@@ -6,24 +6,35 @@ using Plumewatch.Domain;
 namespace Plumewatch.Benchmarks.Cluster;
 
 /// <summary>
-/// Whole commands from an empty store: one worker against two, and separate processes against the embedded run.
+/// Whole commands from an empty store: one worker against two, and separate processes against the embedded run. The workers
+/// have a core each, which the store, Redis, the gateway and the client share with them.
 /// </summary>
 internal static class ScalingBenchmark
 {
-    public static int Run(Arguments arguments) => RunAsync(arguments).GetAwaiter().GetResult();
+    public static int Run(Arguments arguments) => Workers(arguments) | Separate(arguments);
 
-    private static async Task<int> RunAsync(Arguments arguments)
+    public static int Workers(Arguments arguments)
     {
-        string[] input =
-            [arguments.Paths[0], "--json", .. arguments.Option("--duration") is { } span ? ["--duration", span] : (string[])[]];
-        string[] simulate = ["simulate", .. input], place = ["place", .. input, "--sensors", "10", "--method", "greedy"];
+        (double, JsonNode) Time(int workers) => Cores.Confined(workers, () =>
+            OnClusterAsync($"{workers} worker(s)", new(Workers: workers), 1, Command("simulate", arguments))
+                .GetAwaiter().GetResult());
 
-        (double one, JsonNode set) = await OnClusterAsync("one worker of one thread", new(Workers: 1), 1, simulate);
-        (double two, _) = await OnClusterAsync("two workers of one thread", new(Workers: 2), 1, simulate);
+        (double one, JsonNode set) = Time(1);
+        (double two, _) = Time(2);
         Console.WriteLine(
             $"{(int)set["scenarioCount"]!:N0} scenarios, {set["shardCount"]} shards, {(long)set["storedBytes"]! / 1e6:0} MB");
         Console.WriteLine($"two workers give {one / two:0.00} times one\n");
+        return 0;
+    }
 
+    public static int Separate(Arguments arguments) => SeparateAsync(arguments).GetAwaiter().GetResult();
+
+    private static string[] Command(string verb, Arguments arguments) =>
+        [verb, arguments.Paths[0], "--json", .. arguments.Option("--duration") is { } span ? ["--duration", span] : (string[])[]];
+
+    private static async Task<int> SeparateAsync(Arguments arguments)
+    {
+        string[] place = [.. Command("place", arguments), "--sensors", "10", "--method", "greedy"];
         DirectoryInfo data = Directory.CreateTempSubdirectory("plumewatch-bench");
         (double embedded, JsonNode expected) = await TimeAsync([.. place, "--data", data.FullName], token: null);
         data.Delete(recursive: true);
