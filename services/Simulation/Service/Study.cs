@@ -11,7 +11,7 @@ namespace Plumewatch.Simulation;
 internal sealed class Study
 {
     /// <summary>Part of every set's name. Raise it with any change that alters a stored number.</summary>
-    private const int EngineVersion = 1;
+    private const int EngineVersion = 2;
 
     private readonly bool _horizonIsDefault;
 

@@ -15,7 +15,7 @@ namespace Plumewatch.Simulation.Engine.Transport;
 internal sealed unsafe class PlumeRouter(TransportGraph graph)
 {
     /// <summary>Lower concentrations, in mg/L, count as zero. That ends plumes, and keeps arithmetic off denormals.</summary>
-    public const float FloorMgPerL = 1e-12f;
+    public const float FloorMgPerL = 5e-13f;
 
     private readonly TilePool _pool = new();
     private readonly ulong[] _pending = new ulong[graph.Segments.Length / 64 + 1];
