@@ -31,7 +31,6 @@ export class Sidebar {
     const jobs = (await list<Job>("jobs", signal)).filter(isUnfinished);
     const placements = await list<Placement>("placements", signal);
     const sets = new Map((await list<ScenarioSet>("scenarioSets", signal)).map((set) => [set.name, set]));
-    const deployments = await list<Deployment>("deployments", signal);
     if (refresh !== this.refreshes) return;
 
     const runs = newestFirst(placements.filter((placement) => sets.get(placement.scenarioSet)?.complete)).map((placement) => {
@@ -41,14 +40,18 @@ export class Sidebar {
       return entry(placement.name, set.displayName, what, moment(placement.createTime));
     });
     const running = newestFirst(jobs).map((job) => entry(job.name, job.displayName || job.name, moment(job.createTime)));
-    const live = deployments.map(({ id, tags }) => entry(`deployments/${id}`, id, counted(tags.length, "sensor")));
-    fill(this.deployments, group("Live monitoring", live));
     fill(this.jobs, group("In progress", running));
     fill(
       this.runs,
       group("Earlier runs", runs) || [h("h2", {}, "Earlier runs"), h("p", { class: "note" }, "None yet.")],
       storedKey() && button("Sign out", signOut),
     );
+    this.markCurrent();
+
+    // Last, so that the runs are listed while Monitoring is down.
+    const deployments = await list<Deployment>("deployments", signal);
+    const live = deployments.map(({ id, tags }) => entry(`deployments/${id}`, id, counted(tags.length, "sensor")));
+    fill(this.deployments, group("Live monitoring", live));
     this.markCurrent();
   }
 
