@@ -47,7 +47,7 @@ internal sealed class EvaluateCommand : Verb
 
         EvaluatePlacementResponse score =
             await session.Backend.Evaluation.EvaluatePlacementAsync(request, cancellationToken: session.Cancellation);
-        string[] candidates = [.. IdList.Read(session, SearchOptions.Candidates, set)];
+        string[] candidates = IdList.Read(session, SearchOptions.Candidates, set);
         BoundPlacementResponse? bound = await BoundAsync(session, request, set, candidates);
         Holdout? holdout = await Holdout.ScoreAsync(session, await ChosenOnAsync(session, stored, set), request);
         await Deliverables.WriteAsync(session, Findings.Of(set, request, bound) with
