@@ -9,7 +9,7 @@ namespace Plumewatch.Benchmarks;
 /// <summary>Whole runs of the tool on an empty store, reading and writing included, against EPANET on a sample.</summary>
 internal static class SimulationBenchmark
 {
-    private const double MgPerMinute = 125 * 230_000 / 60.0;
+    public const double MgPerMinute = 125 * 230_000 / 60.0;
 
     public static int Run(Arguments arguments)
     {

@@ -19,6 +19,7 @@ internal sealed class PreparedRun
     private readonly SimulationSetup _setup;
     private readonly Lazy<TransportGraph> _graph;
     private readonly ConcurrentBag<BlockSimulator> _idle = [];
+    private readonly int _vectors;
 
     /// <param name="threads">How many will simulate at once.</param>
     public PreparedRun(SimulationSetup setup, int threads, CancellationToken cancellation)
@@ -27,6 +28,7 @@ internal sealed class PreparedRun
         setup.RequireMemory(threads);
         Solved = setup.Solve(cancellation);
         setup.RequireMemory(threads, Solved.Flows.Slices.Length);
+        _vectors = setup.MemoryNeed(threads, Solved.Flows.Slices.Length).Vectors;
         Plan = new ScenarioPlan(setup.Design, Solved.Flows);
         if (!Enumerable.Range(0, Plan.BlockCount).SelectMany(Plan.Block).Any(scenario => scenario.Weight > 0))
             throw new InputException("Every scenario has weight 0.", "spec.source_weights");
@@ -91,7 +93,7 @@ internal sealed class PreparedRun
     // A simulator that was stopped in mid-plume is not used again.
     private List<EncodedBlock> Simulate(IEnumerable<int> blocks, CancellationToken cancellation)
     {
-        BlockSimulator simulator = _idle.TryTake(out BlockSimulator? idle) ? idle : new(_graph.Value, Solved.Harm);
+        BlockSimulator simulator = _idle.TryTake(out BlockSimulator? idle) ? idle : new(_graph.Value, Solved.Harm, _vectors);
         List<EncodedBlock> encoded =
             simulator.Simulate([.. blocks.Select(block => new ScenarioBlock(block, Plan.Block(block)))], cancellation);
         _idle.Add(simulator);

@@ -55,6 +55,8 @@ internal sealed class SimulationSetup
     public IEnumerable<V1.Notice> HorizonWarnings =>
         _horizonIsDefault ? Notices.OfDefaultHorizon(Model.Network.Times.DurationSeconds, (int)Spec.Horizon.Seconds) : [];
 
+    private static long AvailableBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
     public static async Task<SimulationSetup> CreateAsync(
         ModelCache models, Model model, V1.ScenarioSpec? spec, CancellationToken cancellation)
     {
@@ -71,11 +73,12 @@ internal sealed class SimulationSetup
     {
         int horizon = (int)Spec.Horizon.Seconds, step = (int)Spec.ReadingStep.Seconds;
         FlowHistory.RequireWithinLimits(Model.Network, horizon, step);
-        MemoryNeed(threads, sliceCount ?? horizon / step).Require(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        MemoryNeed(threads, sliceCount ?? horizon / step).Require(AvailableBytes);
     }
 
     public MemoryNeed MemoryNeed(int threads, int sliceCount) =>
-        new(Model.Network, sliceCount, (int)Spec.ReadingStep.Seconds, _harm.ThresholdsMgPerL.Count, threads);
+        new MemoryNeed(Model.Network, sliceCount, (int)Spec.ReadingStep.Seconds, _harm.ThresholdsMgPerL.Count, threads)
+            .Within(AvailableBytes);
 
     public SolvedSetup Solve(CancellationToken cancellation)
     {

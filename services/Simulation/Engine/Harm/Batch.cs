@@ -34,7 +34,7 @@ internal sealed class Batch
             if (block.Scenarios.Length > Bundle.MaxLanes / 2)
                 batches.Add(Of(block));
             else
-                small.Add(new Candidate(block, graph.Sketches.Of(block.Scenarios)));
+                small.Add(new Candidate(block, graph.SketchesUntil(LastStop(block)).Of(block.Scenarios)));
         }
 
         // The largest plume that is left starts a batch.
@@ -60,6 +60,9 @@ internal sealed class Batch
         batch.Add(block);
         return batch;
     }
+
+    private static int LastStop(ScenarioBlock block) =>
+        block.Scenarios.SelectMany(scenario => scenario.Injections).Max(injection => injection.StopSeconds);
 
     private static double Cost(Vector512<int> sketch, double vectors) => PlumeSketches.Size(sketch) * (VisitCost + vectors);
 

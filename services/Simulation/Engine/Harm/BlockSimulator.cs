@@ -12,6 +12,7 @@ public sealed class BlockSimulator : IPlumeObserver
     private readonly TransportGraph _graph;
     private readonly FlowHistory _flows;
     private readonly PlumeRouter _router;
+    private readonly int _bundleLanes;
     private readonly DetectionRecorder _detections;
     private readonly HarmCurveWriter _writer;
     private readonly Objective[] _objectives;
@@ -21,8 +22,10 @@ public sealed class BlockSimulator : IPlumeObserver
     private readonly float[][] _curves;
     private int _stride;
 
-    public BlockSimulator(TransportGraph graph, HarmModel model)
+    /// <param name="vectors">How many to route at once. Fewer take less memory and more time, and give the same result.</param>
+    public BlockSimulator(TransportGraph graph, HarmModel model, int vectors = Bundle.MaxVectors)
     {
+        _bundleLanes = vectors * Bundle.LanesPerVector;
         _graph = graph;
         _flows = graph.Flows;
         _router = new PlumeRouter(graph);
@@ -76,10 +79,10 @@ public sealed class BlockSimulator : IPlumeObserver
                 curves = new float[_stride * _flows.StepCount + Lanes.PerChunk];
         }
 
-        for (int first = 0; first < scenarios.Length; first += Bundle.MaxLanes)
+        for (int first = 0; first < scenarios.Length; first += _bundleLanes)
         {
             cancellation.ThrowIfCancellationRequested();
-            ReadOnlySpan<Scenario> bundle = scenarios.AsSpan(first, Math.Min(Bundle.MaxLanes, scenarios.Length - first));
+            ReadOnlySpan<Scenario> bundle = scenarios.AsSpan(first, Math.Min(_bundleLanes, scenarios.Length - first));
             _detections.BeginBundle(first);
             _router.Route(bundle, this);
             for (int meter = 0; meter < _meters.Length; meter++)

@@ -122,7 +122,7 @@ internal sealed class DetectionRecorder
         // Backwards, so that the earliest step is left without a branch on the data.
         Vector512<int> never = Vector512.Create(_flows.StepCount), first = never;
         Vector512<float> threshold = Vector512.Create(_thresholds[kind]);
-        ReadOnlySpan<int> steps = _stepOfSlice.AsSpan(tile.FirstSlice, tile.Vertices.Length);
+        ReadOnlySpan<int> steps = _stepOfSlice.AsSpan(tile.FirstSlice, tile.SliceCount);
         ReadOnlySpan<Vector512<float>> concentrations = tile.Concentrations;
         for (int k = steps.Length - 1, stride = tile.VectorCount; k >= 0; k--)
         {

@@ -30,9 +30,9 @@ internal sealed unsafe class VolumeMeter(FlowHistory flows, HarmModel model) : H
         fixed (Vector512<float>* concentrations = tile.Concentrations, volumes = AddedIn(tile))
         {
             nint row = 0, vectors = tile.VectorCount;
-            foreach (ref readonly Vertex vertex in tile.Vertices)
+            foreach (float draw in tile.Litres)
             {
-                Vector512<float> litres = Vector512.Create(vertex.Litres * weight);
+                Vector512<float> litres = Vector512.Create(draw * weight);
                 for (nint at = row + first; at < row + end; at++)
                 {
                     Vector512<float> volume = volumes[at], isHazard = Vector512.GreaterThan(concentrations[at], hazard);
@@ -55,10 +55,10 @@ internal sealed class MassMeter(FlowHistory flows, HarmModel model) : HarmMeter(
         Span<Vector512<float>> masses = AddedIn(tile);
         float weight = (float)model.WeightOf(tile.Node);
         int at = 0;
-        foreach (ref readonly Vertex vertex in tile.Vertices)
+        foreach (float draw in tile.Litres)
         {
             for (int v = 0; v < tile.VectorCount; v++, at++)
-                masses[at] += tile.Concentrations[at] * (vertex.Litres * weight);
+                masses[at] += tile.Concentrations[at] * (draw * weight);
         }
     }
 }

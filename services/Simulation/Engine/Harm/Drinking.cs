@@ -11,9 +11,8 @@ internal sealed class Drinking(FlowHistory flows, HarmModel model)
     private static readonly int[] FixedTimes = [7 * 60, 9 * 60 + 30, 12 * 60, 15 * 60, 18 * 60];
 
     // By slice. A glass is drunk at the reading that ends its step.
-    private readonly Vertex[]? _glasses = model.DrinksAtFixedTimes
-        ? Array.ConvertAll(flows.Slices, slice =>
-            new Vertex(0, GlassesIn(slice, flows) * (float)model.IntakeLPerDay / FixedTimes.Length))
+    private readonly float[]? _glasses = model.DrinksAtFixedTimes
+        ? Array.ConvertAll(flows.Slices, slice => GlassesIn(slice, flows) * (float)model.IntakeLPerDay / FixedTimes.Length)
         : null;
 
     public bool FollowsDemand => _glasses is null;
@@ -28,8 +27,8 @@ internal sealed class Drinking(FlowHistory flows, HarmModel model)
 
     /// <summary>The litres of each of the tile's slices; empty when nobody drinks there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<Vertex> In(in Tile tile) =>
-        _glasses is not null ? _glasses.AsSpan(tile.FirstSlice, tile.Vertices.Length) : tile.IsDrawn ? tile.Vertices : [];
+    public ReadOnlySpan<float> In(in Tile tile) =>
+        _glasses is not null ? _glasses.AsSpan(tile.FirstSlice, tile.SliceCount) : tile.IsDrawn ? tile.Litres : [];
 
     private static int GlassesIn(Slice slice, FlowHistory flows)
     {

@@ -28,7 +28,7 @@ internal sealed class ExtentMeter(FlowHistory flows) : HarmMeter(flows)
             {
                 int link = FlowHistory.LinkOf(end);
                 ref ushort seen = ref _seen[link * Bundle.MaxVectors + v];
-                for (int k = 0; k < tile.Vertices.Length && (present & ~(uint)seen) != 0; k++)
+                for (int k = 0; k < tile.SliceCount && (present & ~(uint)seen) != 0; k++)
                 {
                     ref readonly Slice slice = ref Flows.Slices[tile.FirstSlice + k];
                     if (!slice.IsReading || FlowHistory.FlowAway(slice.Period, end) <= 0)

@@ -67,7 +67,7 @@ public sealed record ReceivedHarm(double[] PeopleByJunction, int ScenarioCount)
 
         public void Observe(in Tile tile)
         {
-            ReadOnlySpan<Vertex> litres = _drinking.In(tile);
+            ReadOnlySpan<float> litres = _drinking.In(tile);
             if (tile.Node == Segment.NoNode || tile.Node >= flows.Network.JunctionCount || litres.IsEmpty)
                 return;
             if (!_massesMg.TryGetValue(tile.Node, out Vector512<float>[]? masses))
@@ -79,7 +79,7 @@ public sealed record ReceivedHarm(double[] PeopleByJunction, int ScenarioCount)
                 for (int vector = 0; vector < masses.Length; vector++)
                 {
                     Vector512<float> drinks = Vector512.LessThanOrEqual(detectedBy, detectionSteps[vector]);
-                    masses[vector] += (tile.Concentrations[k * masses.Length + vector] * litres[k].Litres) & drinks;
+                    masses[vector] += (tile.Concentrations[k * masses.Length + vector] * litres[k]) & drinks;
                 }
             }
         }

@@ -26,7 +26,7 @@ internal sealed unsafe class ResponseMeter : HarmMeter
     // By junction. Slot is one more than its place in _doses, or 0 until the bundle reaches it.
     private readonly (float People, float Scale, int Slot)[] _junctions;
     private readonly List<int> _reached = [];
-    private readonly AlignedVectors _doses = new(0);
+    private readonly AlignedVectors _doses;
 
     // The doses to evaluate for the tile at hand.
     private readonly AlignedVectors _points = new(Bundle.MaxVectors * Segment.MaxSlices);
@@ -36,6 +36,7 @@ internal sealed unsafe class ResponseMeter : HarmMeter
     {
         _response = response;
         _drinking = new Drinking(flows, model);
+        _doses = new AlignedVectors(flows.Network.JunctionCount * VectorsPerJunction);
         _junctions = new (float, float, int)[flows.Network.Nodes.Count];
         for (int junction = 0; junction < flows.Network.JunctionCount; junction++)
         {
@@ -56,7 +57,7 @@ internal sealed unsafe class ResponseMeter : HarmMeter
     [SkipLocalsInit]
     public override void Observe(in Tile tile)
     {
-        ReadOnlySpan<Vertex> litres = _drinking.In(tile);
+        ReadOnlySpan<float> litres = _drinking.In(tile);
         (float people, float scale, int slot) = _junctions[tile.Node];
         if (litres.IsEmpty || people == 0)
             return;
@@ -124,9 +125,9 @@ internal sealed unsafe class ResponseMeter : HarmMeter
         Vector512<float> slope = (rise + bulge) * people, bend = bulge * people;
 
         Vector512<float>* concentration = strip.Concentrations;
-        foreach (ref readonly Vertex vertex in strip.Litres)
+        foreach (float draw in strip.Litres)
         {
-            Vector512<float> share = *concentration * Vector512.Create(vertex.Litres) * perMg, halfFall = bend * share;
+            Vector512<float> share = *concentration * Vector512.Create(draw) * perMg, halfFall = bend * share;
             slope -= halfFall;
             *added += share * slope;
             slope -= halfFall;
@@ -196,16 +197,14 @@ internal sealed unsafe class ResponseMeter : HarmMeter
     {
         _reached.Add(junction);
         int end = _reached.Count * VectorsPerJunction;
-        if (_doses.Length < end)
-            _doses.Grow(2 * end);
         _doses.Span[(end - VectorsPerJunction)..end].Clear();
         return _junctions[junction].Slot = _reached.Count;
     }
 
     /// <summary>One vector of lanes through the slices of a tile.</summary>
-    private readonly ref struct Strip(ReadOnlySpan<Vertex> litres, Vector512<float>* concentrations, nint stride)
+    private readonly ref struct Strip(ReadOnlySpan<float> litres, Vector512<float>* concentrations, nint stride)
     {
-        public readonly ReadOnlySpan<Vertex> Litres = litres;
+        public readonly ReadOnlySpan<float> Litres = litres;
         public readonly Vector512<float>* Concentrations = concentrations;
         public readonly nint Stride = stride;
 
@@ -213,7 +212,7 @@ internal sealed unsafe class ResponseMeter : HarmMeter
         public Vector512<float> this[int k]
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => Concentrations[k * Stride] * Vector512.Create(Litres[k].Litres);
+            get => Concentrations[k * Stride] * Vector512.Create(Litres[k]);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -41,7 +41,7 @@ internal sealed class ExposureMeter : IPlumeObserver
     {
         if (tile.Node == Segment.NoNode || tile.Node >= Promise.Length)
             return;
-        ReadOnlySpan<Vertex> draws = _countsPeople ? _drinking.In(tile) : tile.IsDrawn ? tile.Vertices : [];
+        ReadOnlySpan<float> draws = _countsPeople ? _drinking.In(tile) : tile.IsDrawn ? tile.Litres : [];
         Span<Vector512<float>> taken = _taken.AsSpan(tile.Node * _vectors, _vectors);
         Span<Vector512<float>> before = _takenBefore.AsSpan(tile.Node * _vectors, _vectors);
         (bool isVolume, var hazard) =
@@ -51,7 +51,7 @@ internal sealed class ExposureMeter : IPlumeObserver
             bool isBefore = _flows.Slices[tile.FirstSlice + k].EndSeconds <= _emergency.ActSeconds;
             for (int v = 0; v < _vectors; v++)
             {
-                Vector512<float> mgPerL = tile.Concentrations[k * _vectors + v], litres = Vector512.Create(draws[k].Litres);
+                Vector512<float> mgPerL = tile.Concentrations[k * _vectors + v], litres = Vector512.Create(draws[k]);
                 taken[v] += isVolume ? litres & Vector512.GreaterThan(mgPerL, hazard) : mgPerL * litres;
                 before[v] = isBefore ? taken[v] : before[v];
             }
@@ -83,7 +83,7 @@ internal sealed class ExposureMeter : IPlumeObserver
     {
         double rate = _emergency.FlushM3PerS > 0 ? _emergency.FlushM3PerS : 1;
         int end = _emergency.FlushSeconds > 0 ? _emergency.FlushEndSeconds : _flows.HorizonSeconds;
-        for (int k = 0; k < tile.Vertices.Length; k++)
+        for (int k = 0; k < tile.SliceCount; k++)
         {
             ref readonly Slice slice = ref _flows.Slices[tile.FirstSlice + k];
             if (slice.EndSeconds <= _emergency.ActSeconds || slice.StartSeconds >= end)

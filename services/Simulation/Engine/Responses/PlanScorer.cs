@@ -37,7 +37,7 @@ public sealed class PlanScorer(Emergency emergency, CancellationToken cancellati
         var meter = new ExposureMeter(emergency, flows);
         TransportMemory memory = _idleMemory.TryPop(out TransportMemory? idle) ? idle : new();
         TransportGraph graph = new TransportCompiler(flows, emergency.DecayPerDay, memory).Compile(cancellation);
-        new PlumeRouter(graph, Bundle.VectorsFor(sources.Length), memory).Route(sources, meter);
+        new PlumeRouter(graph, memory).Route(sources, meter);
         _idleMemory.Push(memory);
         (double[] bySource, double[] remaining) = meter.Finish();
         double value = bySource.Zip(sources, (harm, source) => harm * source.Weight).Sum();

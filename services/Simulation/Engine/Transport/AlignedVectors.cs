@@ -8,31 +8,21 @@ internal sealed unsafe class AlignedVectors
 {
     private const int CacheLine = 64;
 
-    private Vector512<float>[] _memory = [];
+    // Pinned, and alive for as long as this is.
+    private readonly Vector512<float>[] _memory;
 
-    /// <param name="zeroCount">How many at the start are zero.</param>
+    /// <param name="zeroCount">How many at the start are zero. The rest are undefined, and take no memory until written.</param>
     public AlignedVectors(int length, int zeroCount = 0)
     {
-        Grow(length);
+        _memory = LargePages.Allocate<Vector512<float>>(length + 1);
+        Origin = (Vector512<float>*)(((nint)Unsafe.AsPointer(ref _memory[0]) + CacheLine - 1) & -CacheLine);
+        Length = length;
         Span[..zeroCount].Clear();
     }
 
-    public int Length { get; private set; }
+    public int Length { get; }
 
-    /// <summary>The first vector. It moves only in <see cref="Grow"/>.</summary>
-    public Vector512<float>* Origin { get; private set; }
+    public Vector512<float>* Origin { get; }
 
     public Span<Vector512<float>> Span => new(Origin, Length);
-
-    /// <summary>Keeps the contents. What is added is undefined, and takes no memory until it is written.</summary>
-    public void Grow(int length)
-    {
-        Vector512<float>[] larger = LargePages.Allocate<Vector512<float>>(length + 1);
-        var origin = (Vector512<float>*)(((nint)Unsafe.AsPointer(ref larger[0]) + CacheLine - 1) & -CacheLine);
-        Span.CopyTo(new Span<Vector512<float>>(origin, length));
-        GC.KeepAlive(_memory);
-        _memory = larger;
-        Origin = origin;
-        Length = length;
-    }
 }

@@ -31,7 +31,7 @@ public sealed class FlowHistory
     /// <summary>Detection steps are 16-bit. At five minutes this is 208 days.</summary>
     public const int MaxSteps = 60_000;
 
-    /// <summary>Nodes times slices; the transport graph takes about 40 bytes for each.</summary>
+    /// <summary>Nodes times slices; the transport graph takes about 25 bytes for each.</summary>
     public const long MaxVertices = 300_000_000;
 
     private readonly int[][] _linksAt;

@@ -5,35 +5,56 @@ using Plumewatch.Simulation.Engine.Networks;
 namespace Plumewatch.Simulation.Engine.Transport;
 
 /// <summary>The memory that a run will take, known before it takes any.</summary>
-/// <param name="Threads">Those that route full bundles; 0 for a single plume.</param>
+/// <param name="Threads">Those that route bundles; 0 for a single plume.</param>
 public readonly record struct MemoryNeed(Network Network, int SliceCount, int StepSeconds, int ThresholdCount, int Threads)
 {
-    // In each slice. A node has a vertex and a share of a segment. A link has two edges, as a slice draws on two parcels.
-    private const int BytesPerNodeSlice = 18, BytesPerLinkSlice = 16;
+    // In each slice. A node has a share of a segment. A link has two edges or more, as a slice draws on two parcels.
+    private const int BytesPerNodeSlice = 7, BytesPerLinkSlice = 13;
 
-    // The model, the solver and the pipes' parcels.
-    private const int BytesPerNode = 4000;
+    // The model, the solver and the pipes' parcels; and in each thread, what people have drunk.
+    private const int BytesPerNode = 4000, BytesPerNodeAndThread = 1200;
     private const long ProcessBytes = 100 << 20;
 
-    // A plume keeps the tiles of the water that is in its pipes, from the window before and for the next. The largest cover the
-    // network, about this long at each node.
+    // A plume keeps the tiles of the water that is in its pipes. The largest cover the network, about this long at each node.
     private const int SecondsInPipes = 16_000;
+
+    // Tiles beyond this are so far out of the caches that a wider bundle gains little.
+    private const long LargeTileBytes = 1_000_000_000;
+
+    // Those that divide a full bundle evenly.
+    private static readonly int[] Widths = [Bundle.MaxVectors, 3, 2, 1];
+
+    /// <summary>The width of the bundles.</summary>
+    public int Vectors { get; init; } = Bundle.MaxVectors;
 
     public long Bytes
     {
         get
         {
             long nodes = Network.Nodes.Count;
-            long tiles = (long)KeptVertices(Network, StepSeconds, SliceCount) * Bundle.MaxLanes * sizeof(float);
             long detections = nodes * ThresholdCount * Lanes.MaxPerBlock * sizeof(ushort);
             long curves = 4L * SliceCount * Lanes.MaxPerBlock * sizeof(float);
             long graph = SliceCount * (nodes * BytesPerNodeSlice + (long)Network.Links.Count * BytesPerLinkSlice);
-            return ProcessBytes + nodes * BytesPerNode + graph + Threads * (tiles + detections + curves);
+            long thread = TileBytes + nodes * BytesPerNodeAndThread + detections + curves;
+            return ProcessBytes + nodes * BytesPerNode + graph + Threads * thread;
         }
     }
 
-    internal static int KeptVertices(Network network, int stepSeconds, int sliceCount) => (int)Math.Min(
-        (long)network.Nodes.Count * Math.Min(SecondsInPipes / stepSeconds + 2, sliceCount), int.MaxValue / 2 / Bundle.MaxVectors);
+    private long TileBytes => (long)Network.Nodes.Count * Math.Min(SecondsInPipes / StepSeconds + 2, SliceCount)
+        * Vectors * Bundle.LanesPerVector * sizeof(float);
+
+    /// <summary>With the widest bundles that fit and are worth their memory, or else the narrowest.</summary>
+    public MemoryNeed Within(long availableBytes)
+    {
+        MemoryNeed need = this;
+        foreach (int vectors in Widths)
+        {
+            need = need with { Vectors = vectors };
+            if (need.Bytes <= availableBytes && (vectors <= 2 || need.TileBytes <= LargeTileBytes))
+                break;
+        }
+        return need;
+    }
 
     /// <exception cref="InputException">It does not fit; the message says what to change.</exception>
     public void Require(long availableBytes)

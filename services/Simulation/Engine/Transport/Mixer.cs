@@ -5,9 +5,8 @@ namespace Plumewatch.Simulation.Engine.Transport;
 
 /// <summary>The innermost loop: each vertex of a tile as the weighted sum of the vertices that its edges name.</summary>
 /// <remarks>Pointers, because this runs billions of times and its indices come from the compiled graph, not from input.</remarks>
-/// <param name="origin">What tile offsets count from.</param>
-/// <param name="tileOf">By segment: the offset that its first slice has, or would have if it were still kept.</param>
-internal readonly unsafe struct Mixer(Vector512<float>* origin, int* tileOf, Edge* edges)
+/// <param name="sources">By an edge's place: where that source's first slice is, or would be if it were still kept.</param>
+internal readonly unsafe struct Mixer(Vector512<float>** sources)
 {
     /// <summary>Lower concentrations, in mg/L, count as zero. That ends plumes, and keeps arithmetic off denormals.</summary>
     public const float FloorMgPerL = 5e-13f;
@@ -16,19 +15,19 @@ internal readonly unsafe struct Mixer(Vector512<float>* origin, int* tileOf, Edg
     private interface IWidth { static abstract int Vectors { get; } }
 
     /// <summary>Fills the tile, and the summary of each of its vectors.</summary>
+    /// <param name="draws">The litres drawn from each vertex.</param>
+    /// <returns>The first edge of the next vertex.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Mix(ReadOnlySpan<Vertex> vertices, int firstEdge, Vector512<float>* tile, Span<VectorSummary> summaries)
-    {
-        switch (summaries.Length)
+    public Edge* Mix(ReadOnlySpan<float> draws, Edge* edge, Vector512<float>* tile, Span<VectorSummary> summaries) =>
+        summaries.Length switch
         {
-            case 1: Mix<One>(vertices, firstEdge, tile, summaries); break;
-            case 2: Mix<Two>(vertices, firstEdge, tile, summaries); break;
-            case 3: Mix<Three>(vertices, firstEdge, tile, summaries); break;
-            case 4: Mix<Four>(vertices, firstEdge, tile, summaries); break;
-            case 5: Mix<Five>(vertices, firstEdge, tile, summaries); break;
-            default: Mix<Six>(vertices, firstEdge, tile, summaries); break;
-        }
-    }
+            1 => Mix<One>(draws, edge, tile, summaries),
+            2 => Mix<Two>(draws, edge, tile, summaries),
+            3 => Mix<Three>(draws, edge, tile, summaries),
+            4 => Mix<Four>(draws, edge, tile, summaries),
+            5 => Mix<Five>(draws, edge, tile, summaries),
+            _ => Mix<Six>(draws, edge, tile, summaries),
+        };
 
     /// <summary>
     /// Stores a concentration, or zero where it is under the floor, and adds it to the peak and the mass drawn.
@@ -47,21 +46,18 @@ internal readonly unsafe struct Mixer(Vector512<float>* origin, int* tileOf, Edg
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Mix<TWidth>(ReadOnlySpan<Vertex> vertices, int firstEdge, Vector512<float>* tile, Span<VectorSummary> summaries)
+    private Edge* Mix<TWidth>(ReadOnlySpan<float> draws, Edge* edge, Vector512<float>* tile, Span<VectorSummary> summaries)
         where TWidth : struct, IWidth
     {
-        Vector512<float>* start = origin;
-        int* offsets = tileOf;
-        Edge* all = edges, edge = all + firstEdge;
+        Vector512<float>** tiles = sources;
         Vector512<float> peak0 = default, peak1 = default, peak2 = default, peak3 = default, peak4 = default, peak5 = default;
         Vector512<float> mg0 = default, mg1 = default, mg2 = default, mg3 = default, mg4 = default, mg5 = default;
-        foreach (ref readonly Vertex vertex in vertices)
+        foreach (float draw in draws)
         {
             Vector512<float> sum0 = default, sum1 = default, sum2 = default, sum3 = default, sum4 = default, sum5 = default;
-            for (Edge* end = all + vertex.EdgeEnd; edge < end; edge++)
+            do
             {
-                uint segment = (uint)edge->Source / Segment.MaxSlices, slice = (uint)edge->Source % Segment.MaxSlices;
-                Vector512<float>* source = start + ((uint)offsets[segment] + slice * (uint)TWidth.Vectors);
+                Vector512<float>* source = tiles[edge->Place] + edge->Slice * (uint)TWidth.Vectors;
                 Vector512<float> weight = Vector512.Create(edge->Weight);
                 sum0 += weight * source[0];
                 if (TWidth.Vectors > 1) sum1 += weight * source[1];
@@ -70,7 +66,8 @@ internal readonly unsafe struct Mixer(Vector512<float>* origin, int* tileOf, Edg
                 if (TWidth.Vectors > 4) sum4 += weight * source[4];
                 if (TWidth.Vectors > 5) sum5 += weight * source[5];
             }
-            Vector512<float> litres = Vector512.Create(vertex.Litres);
+            while (!edge++->IsLast);
+            Vector512<float> litres = Vector512.Create(draw);
             Store(sum0, litres, tile + 0, ref peak0, ref mg0);
             if (TWidth.Vectors > 1) Store(sum1, litres, tile + 1, ref peak1, ref mg1);
             if (TWidth.Vectors > 2) Store(sum2, litres, tile + 2, ref peak2, ref mg2);
@@ -85,6 +82,7 @@ internal readonly unsafe struct Mixer(Vector512<float>* origin, int* tileOf, Edg
         if (TWidth.Vectors > 3) summaries[3] = new(peak3, mg3);
         if (TWidth.Vectors > 4) summaries[4] = new(peak4, mg4);
         if (TWidth.Vectors > 5) summaries[5] = new(peak5, mg5);
+        return edge;
     }
 
     private struct One : IWidth { public static int Vectors => 1; }

@@ -13,24 +13,23 @@ namespace Plumewatch.Simulation.Engine.Transport;
 /// marks its readers, and its tile lives until the last of those in its own window has been mixed. Only its tail, the
 /// water that is still in the pipes, is kept for later windows.
 /// </remarks>
-/// <param name="expectedVectors">The width of the bundles to set memory aside for.</param>
-internal sealed unsafe class PlumeRouter(
-    TransportGraph graph, int expectedVectors = Bundle.MaxVectors, TransportMemory? memory = null)
+internal sealed unsafe class PlumeRouter(TransportGraph graph, TransportMemory? memory = null)
 {
-    private readonly TilePool _pool = new(graph.WindowCount,
-        expectedVectors * MemoryNeed.KeptVertices(graph.Flows.Network, graph.Flows.StepSeconds, graph.Flows.Slices.Length),
-        memory ?? new());
+    private readonly TilePool _pool = new(graph.WindowCount, memory ?? new());
     private readonly ulong[] _pending = new ulong[graph.Segments.Length / 64 + 1];
     private readonly int[] _tileOf = new int[graph.Segments.Length];
     private readonly List<int> _withTails = [];
 
-    // By segment: a linked list of the segments whose tiles are freed after it. Entries are one more than the segment.
-    private readonly (int First, int Next)[] _expiring = new (int, int)[graph.Segments.Length];
+    // By segment of the window at hand: a linked list of those whose tiles are freed after it, each plus one.
+    private readonly (int First, int Next)[] _expiring = new (int, int)[BitOperations.RoundUpToPowerOf2((uint)graph.LongestWindow)];
 
     // The bundle's injections by node, and the segments in which any of them acts.
     private readonly Dictionary<int, List<(int Lane, Injection Injection)>> _injections = [];
     private readonly ulong[] _dosed = new ulong[graph.Segments.Length / 64 + 1];
 
+    // Of the segment at hand.
+    private readonly Vector512<float>*[] _sources = new Vector512<float>*[Edge.MaxPlaces];
+    private readonly float[] _litres = new float[Segment.MaxSlices];
     private readonly VectorSummary[] _summaries = new VectorSummary[Bundle.MaxVectors];
     private int _vectors;
 
@@ -41,8 +40,8 @@ internal sealed unsafe class PlumeRouter(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Route(ReadOnlySpan<Scenario> bundle, IPlumeObserver observer)
     {
-        _pool.Reset();
         _vectors = Bundle.VectorsFor(bundle.Length);
+        _pool.Reset(_vectors);
         InjectedMg = 0;
         MarkSources(bundle);
         Span<ulong> pending = _pending;
@@ -82,23 +81,28 @@ internal sealed unsafe class PlumeRouter(
     private void Visit(int index, IPlumeObserver observer)
     {
         ref readonly Segment segment = ref graph.Segments[index];
-        ReadOnlySpan<Vertex> vertices = graph.VerticesOf(segment);
+        Span<float> litres = _litres.AsSpan(0, segment.SliceCount);
+        graph.Draws.Read(segment, litres);
         Span<VectorSummary> summaries = _summaries.AsSpan(0, _vectors);
         int size = segment.SliceCount * _vectors;
-        _pool.EnterWindow(segment.Window);
-        _tileOf[index] = _pool.RentTile(size);
-        Vector512<float>* tile = _pool.Origin + _tileOf[index];
+        _pool.Enter(index, segment.Window);
+        _tileOf[index] = _pool.RentTile(segment.SliceCount);
+        Vector512<float>* tile = _pool.At(_tileOf[index]);
 
-        fixed (Edge* edges = graph.EdgesOf(segment))
-        fixed (int* tileOf = _tileOf)
+        fixed (Edge* edge = &graph.FirstEdgeOf(segment))
+        fixed (Vector512<float>** sources = _sources)
         {
-            var mixer = new Mixer(_pool.Origin, tileOf, edges);
+            int place = Edge.CleanPlace;
+            sources[place] = _pool.At(TilePool.Clean);
+            foreach (int source in graph.SourcesOf(segment))
+                sources[++place] = _pool.At(_tileOf[source]);
+            var mixer = new Mixer(sources);
             if ((_dosed[index >> 6] & 1UL << index) != 0)
-                MixAndInject(mixer, segment, vertices, tile, summaries);
+                MixAndInject(mixer, segment, litres, edge, tile, summaries);
             else if (segment.Kind == SegmentKind.CycleDose)
                 summaries.Clear();
             else
-                mixer.Mix(vertices, segment.FirstEdge, tile, summaries);
+                mixer.Mix(litres, edge, tile, summaries);
         }
 
         if (HoldsAny(summaries))
@@ -109,7 +113,7 @@ internal sealed unsafe class PlumeRouter(
                 Node = segment.IsRead ? segment.Node : Segment.NoNode,
                 FirstSlice = segment.FirstSlice,
                 IsDrawn = segment.IsDrawn,
-                Vertices = vertices,
+                Litres = litres,
                 Concentrations = new ReadOnlySpan<Vector512<float>>(tile, size),
                 Summaries = summaries,
             });
@@ -119,17 +123,17 @@ internal sealed unsafe class PlumeRouter(
         }
         else
         {
-            _pool.ReturnTile(_tileOf[index], size);
+            _pool.ReturnTile(_tileOf[index], segment.SliceCount);
             _tileOf[index] = TilePool.Clean;
         }
 
-        for (int next = _expiring[index].First; next > 0;)
+        for (int next = Expiring(index).First; next > 0;)
         {
             int expired = next - 1;
-            next = _expiring[expired].Next;
+            next = Expiring(expired).Next;
             Expire(expired);
         }
-        _expiring[index].First = 0;
+        Expiring(index).First = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -142,10 +146,13 @@ internal sealed unsafe class PlumeRouter(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref (int First, int Next) Expiring(int segment) => ref _expiring[segment & (_expiring.Length - 1)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ExpireAfter(int reader, int segment)
     {
-        _expiring[segment].Next = _expiring[reader].First;
-        _expiring[reader].First = segment + 1;
+        Expiring(segment).Next = Expiring(reader).First;
+        Expiring(reader).First = segment + 1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -156,27 +163,28 @@ internal sealed unsafe class PlumeRouter(
         _tileOf[index] = TilePool.Clean;
         if (skipped < size)
         {
-            int tail = _pool.RentTail(size - skipped, segment.LastWindow) - skipped;
-            Vector512<float>* from = _pool.Origin + tile, to = _pool.Origin + tail;
+            int tail = _pool.RentTail(size - skipped, graph.ReadersOf(segment)[^1], segment.LastWindow) - skipped;
+            Vector512<float>* from = _pool.At(tile), to = _pool.At(tail);
             for (nint i = skipped; i < size; i++)
                 to[i] = from[i];
             _tileOf[index] = tail;
             _withTails.Add(index);
         }
-        _pool.ReturnTile(tile, size);
+        _pool.ReturnTile(tile, segment.SliceCount);
     }
 
     // A slice at a time, because a still junction carries what was injected into its next slice.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MixAndInject(
-        in Mixer mixer, in Segment segment, ReadOnlySpan<Vertex> vertices, Vector512<float>* tile, Span<VectorSummary> summaries)
+        in Mixer mixer, in Segment segment, ReadOnlySpan<float> litres, Edge* edge, Vector512<float>* tile,
+        Span<VectorSummary> summaries)
     {
         Span<float> doses = stackalloc float[summaries.Length * Bundle.LanesPerVector];
         ReadOnlySpan<(int, Injection)> injections = CollectionsMarshal.AsSpan(_injections[segment.Node]);
-        for (int k = 0; k < vertices.Length; k++)
+        for (int k = 0; k < litres.Length; k++)
         {
             Vector512<float>* vertex = tile + k * summaries.Length;
-            mixer.Mix(vertices.Slice(k, 1), k == 0 ? segment.FirstEdge : vertices[k - 1].EdgeEnd, vertex, summaries);
+            edge = mixer.Mix(litres.Slice(k, 1), edge, vertex, summaries);
             ref readonly Slice slice = ref graph.Flows.Slices[segment.FirstSlice + k];
             double leaving = graph.Flows.LeavingM3PerS(segment.Node, slice.Period);
             var lanes = new Span<float>(vertex, doses.Length);
@@ -194,12 +202,12 @@ internal sealed unsafe class PlumeRouter(
         }
 
         summaries.Clear();
-        for (int k = 0; k < vertices.Length; k++)
+        for (int k = 0; k < litres.Length; k++)
         {
             for (int v = 0; v < summaries.Length; v++, tile++)
             {
                 (Vector512<float> peak, Vector512<float> drawn) = summaries[v];
-                Mixer.Store(*tile, Vector512.Create(vertices[k].Litres), tile, ref peak, ref drawn);
+                Mixer.Store(*tile, Vector512.Create(litres[k]), tile, ref peak, ref drawn);
                 summaries[v] = new(peak, drawn);
             }
         }

@@ -18,10 +18,11 @@ internal sealed class PlumeSketches
     private readonly TransportGraph _graph;
     private readonly Vector512<int>[] _downstream;
 
+    /// <param name="untilSeconds">Only the sketches that a source needs before this time are kept.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public PlumeSketches(TransportGraph graph)
+    public PlumeSketches(TransportGraph graph, int untilSeconds)
     {
-        _graph = graph;
+        (_graph, UntilSeconds) = (graph, untilSeconds);
         _downstream = new Vector512<int>[graph.Segments.Length];
         var random = new Random(0);
         Span<int> ranks = stackalloc int[Vector512<int>.Count];
@@ -35,7 +36,14 @@ internal sealed class PlumeSketches
                 sketch = Union(sketch, _downstream[reader]);
             _downstream[index] = sketch;
         }
+        int kept = _downstream.Length;
+        while (kept > 0 && graph.StartSeconds(kept - 1) >= untilSeconds)
+            kept--;
+        if (kept < _downstream.Length / 2)
+            _downstream = _downstream[..kept];
     }
+
+    public int UntilSeconds { get; }
 
     public static Vector512<int> Empty => Vector512.Create((1 << RankBits) - 1);
 

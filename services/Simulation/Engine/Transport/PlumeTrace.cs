@@ -39,7 +39,7 @@ public sealed class PlumeTrace : IPlumeObserver
     public static PlumeTrace Of(TransportGraph graph, Scenario scenario)
     {
         var trace = new PlumeTrace(graph);
-        new PlumeRouter(graph, expectedVectors: 1).Route([scenario], trace);
+        new PlumeRouter(graph).Route([scenario], trace);
         return trace;
     }
 
@@ -48,7 +48,7 @@ public sealed class PlumeTrace : IPlumeObserver
         var compiler = new TransportCompiler(flows, decayPerDay);
         TransportGraph graph = compiler.Compile(cancellation);
         var trace = new PlumeTrace(graph);
-        var router = new PlumeRouter(graph, expectedVectors: 1);
+        var router = new PlumeRouter(graph);
         router.Route([scenario], trace);
 
         double MassMg(Parcel parcel, int seconds) =>
@@ -78,7 +78,7 @@ public sealed class PlumeTrace : IPlumeObserver
 
     void IPlumeObserver.Observe(in Tile tile)
     {
-        float[] concentrations = _segments[tile.Segment] = new float[tile.Vertices.Length];
+        float[] concentrations = _segments[tile.Segment] = new float[tile.SliceCount];
         for (int k = 0; k < concentrations.Length; k++)
             concentrations[k] = tile.Concentrations[k][0];
         if (tile.Node == Segment.NoNode)

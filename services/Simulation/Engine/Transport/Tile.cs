@@ -43,14 +43,16 @@ internal readonly ref struct Tile
 
     public required bool IsDrawn { get; init; }
 
-    /// <summary>One for each slice.</summary>
-    public required ReadOnlySpan<Vertex> Vertices { get; init; }
+    /// <summary>By slice: the demand of the whole step when the slice ends in a reading, else 0.</summary>
+    public required ReadOnlySpan<float> Litres { get; init; }
 
     /// <summary>By slice, then by vector of the bundle.</summary>
     public required ReadOnlySpan<Vector512<float>> Concentrations { get; init; }
 
     /// <summary>By vector of the bundle.</summary>
     public required ReadOnlySpan<VectorSummary> Summaries { get; init; }
+
+    public int SliceCount => Litres.Length;
 
     public int VectorCount => Summaries.Length;
 }

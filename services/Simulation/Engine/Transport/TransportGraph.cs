@@ -1,78 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Plumewatch.Simulation.Engine.Networks;
 
 namespace Plumewatch.Simulation.Engine.Transport;
-
-/// <summary>One term of a vertex's concentration.</summary>
-/// <param name="Source">An earlier vertex: its segment times <see cref="Segment.MaxSlices"/>, plus its place there.</param>
-internal readonly record struct Edge(int Source, float Weight);
-
-/// <summary>The concentration of one node in one slice.</summary>
-/// <param name="EdgeEnd">Where its edges end and the next vertex's begin.</param>
-/// <param name="Litres">The demand of the whole step when the slice ends in a reading, else 0.</param>
-internal readonly record struct Vertex(int EdgeEnd, float Litres);
-
-/// <summary>The vertices and edges of one pass over the nodes, which takes each at least to the same slice.</summary>
-internal readonly record struct Window(Vertex[] Vertices, Edge[] Edges);
-
-internal enum SegmentKind : byte
-{
-    /// <summary>The water that leaves a node, with what a source there adds.</summary>
-    Node,
-
-    /// <summary>Water that no sensor reads, such as that inside a tank.</summary>
-    Hidden,
-
-    /// <summary>
-    /// What a source adds at a node of a <see cref="FlowCycle"/>. Its edges give the water that the source meets.
-    /// </summary>
-    CycleDose,
-
-    /// <summary>The water that leaves a node of a cycle. Its edges bring in the doses.</summary>
-    CycleNode,
-}
-
-/// <summary>One node over consecutive slices: the unit that the router visits or skips.</summary>
-internal struct Segment
-{
-    /// <summary>Long enough to spread the cost of a visit; longer ones hold more clean water than they save.</summary>
-    public const int MaxSlices = 64;
-
-    public const int NoNode = -1;
-
-    public int Node;
-    public int FirstSlice;
-    public int Window;
-
-    /// <summary>Places in its window.</summary>
-    public int FirstVertex, FirstEdge;
-
-    /// <summary>Where its readers, the later segments that mix its water in, begin and end.</summary>
-    public int FirstReader, ReaderEnd;
-
-    /// <summary>The last reader in its own window, or else the segment itself.</summary>
-    public int LastNearReader;
-
-    /// <summary>The last window that reads it.</summary>
-    public int LastWindow;
-
-    /// <summary>For a dose in a cycle: how much the node's concentration rises for each unit added there.</summary>
-    public float CycleGain;
-
-    public byte SliceCount;
-
-    /// <summary>The first of its slices that a later window reads: the water that is still in the pipes by then.</summary>
-    public byte TailStart;
-
-    public SegmentKind Kind;
-
-    /// <summary>Whether anybody draws water from it.</summary>
-    public bool IsDrawn;
-
-    public readonly bool TakesSources => Kind is SegmentKind.Node or SegmentKind.CycleDose;
-
-    public readonly bool IsRead => Kind is SegmentKind.Node or SegmentKind.CycleNode;
-}
 
 /// <summary>
 /// Transport compiled for one set of flows: every concentration as a weighted sum of earlier ones, in an order in
@@ -84,17 +14,23 @@ public sealed class TransportGraph
     private readonly Window[] _windows;
     private readonly int[] _readers;
     private readonly List<int>[] _sourceSegments;
-    private readonly Lazy<PlumeSketches> _sketches;
+    private readonly Lock _sketching = new();
+    private PlumeSketches? _sketches;
 
-    internal TransportGraph(FlowHistory flows, List<Segment> segments, Window[] windows, int[] readers)
+    internal TransportGraph(FlowHistory flows, DrawTable draws, List<Segment> segments, Window[] windows, int[] readers)
     {
-        (Flows, _segments, _windows, _readers) = (flows, segments, windows, readers);
-        _sketches = new(() => new PlumeSketches(this));
-        _sourceSegments = [.. flows.Network.Nodes.Select(_ => new List<int>(windows.Length))];
+        (Flows, Draws, _segments, _windows, _readers) = (flows, draws, segments, windows, readers);
+        int[] counts = new int[flows.Network.Nodes.Count];
+        foreach (ref readonly Segment segment in Segments)
+        {
+            if (segment.TakesSources)
+                counts[segment.Node]++;
+        }
+        _sourceSegments = Array.ConvertAll(counts, count => new List<int>(count));
         for (int segment = 0; segment < segments.Count; segment++)
         {
-            if (segments[segment].TakesSources)
-                _sourceSegments[segments[segment].Node].Add(segment);
+            if (Segments[segment].TakesSources)
+                _sourceSegments[Segments[segment].Node].Add(segment);
         }
     }
 
@@ -107,17 +43,39 @@ public sealed class TransportGraph
 
     internal int WindowCount => _windows.Length;
 
-    internal PlumeSketches Sketches => _sketches.Value;
+    /// <summary>In segments.</summary>
+    internal int LongestWindow { get; init; }
 
-    public static TransportGraph Compile(FlowHistory flows, double decayPerDay, CancellationToken cancellation) =>
-        new TransportCompiler(flows, decayPerDay).Compile(cancellation);
+    internal DrawTable Draws { get; }
+
+    public static TransportGraph Compile(FlowHistory flows, double decayPerDay, CancellationToken cancellation)
+    {
+        TransportGraph graph = new TransportCompiler(flows, decayPerDay).Compile(cancellation);
+        graph.ReleaseGarbage();
+        return graph;
+    }
+
+    /// <summary>For sources that stop by the given time.</summary>
+    internal PlumeSketches SketchesUntil(int seconds)
+    {
+        // Scenarios mostly start on the first day, so with one to spare they are mostly made once.
+        lock (_sketching)
+        {
+            if (_sketches is null || _sketches.UntilSeconds < seconds)
+            {
+                _sketches = new PlumeSketches(this, seconds + ModelTimes.SecondsPerDay);
+                ReleaseGarbage();
+            }
+            return _sketches;
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal ReadOnlySpan<Vertex> VerticesOf(in Segment segment) =>
-        _windows[segment.Window].Vertices.AsSpan(segment.FirstVertex, segment.SliceCount);
+    internal ref Edge FirstEdgeOf(in Segment segment) => ref _windows[segment.Window].Edges[segment.FirstEdge];
 
-    /// <summary>The edges of the segment's whole window.</summary>
-    internal Edge[] EdgesOf(in Segment segment) => _windows[segment.Window].Edges;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal ReadOnlySpan<int> SourcesOf(in Segment segment) =>
+        _windows[segment.Window].Sources.AsSpan(segment.FirstSource, segment.SourceCount);
 
     /// <summary>In ascending order.</summary>
     internal ReadOnlySpan<int> ReadersOf(in Segment segment) => _readers.AsSpan(segment.FirstReader..segment.ReaderEnd);
@@ -135,5 +93,12 @@ public sealed class TransportGraph
         return all[first..end];
     }
 
-    private int StartSeconds(int segment) => Flows.Slices[Segments[segment].FirstSlice].StartSeconds;
+    internal int StartSeconds(int segment) => Flows.Slices[Segments[segment].FirstSlice].StartSeconds;
+
+    // Making a large graph leaves a quarter of its size in scratch arrays, which the runtime would keep through the routing.
+    private void ReleaseGarbage()
+    {
+        if (_segments.Count > 1_000_000)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
 }

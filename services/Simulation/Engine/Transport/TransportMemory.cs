@@ -8,33 +8,32 @@ internal sealed class TransportMemory
 {
     public List<Segment> Segments { get; } = [];
 
-    public List<Vertex> Vertices { get; } = [];
-
     public List<Edge> Edges { get; } = [];
 
-    public List<(int Source, int Reader)> Reads { get; } = [];
+    public List<int> Sources { get; } = [];
 
     /// <summary>Their arrays may be longer than their contents.</summary>
     public List<Window> Windows { get; } = [];
 
-    public AlignedVectors? Tiles { get; set; }
+    public List<AlignedVectors> Tiles { get; } = [];
 
-    /// <summary>Copies the vertices and edges into the window of that index.</summary>
+    public float[] Draws { get; set; } = [];
+
+    /// <summary>Copies the edges and sources into the window of that index.</summary>
     public Window SaveWindow(int index)
     {
         if (index == Windows.Count)
-            Windows.Add(new Window(LargePages.Copy(Vertices), LargePages.Copy(Edges)));
+            Windows.Add(new Window(LargePages.Copy(Edges), LargePages.Copy(Sources)));
         else
-            Windows[index] = new Window(Overwrite(Windows[index].Vertices, Vertices), Overwrite(Windows[index].Edges, Edges));
+            Windows[index] = new Window(Overwrite(Windows[index].Edges, Edges), Overwrite(Windows[index].Sources, Sources));
         return Windows[index];
     }
 
     public TransportMemory Emptied()
     {
         Segments.Clear();
-        Vertices.Clear();
         Edges.Clear();
-        Reads.Clear();
+        Sources.Clear();
         return this;
     }
 
