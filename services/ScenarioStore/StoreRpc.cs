@@ -150,18 +150,26 @@ public sealed class StoreRpc(
         {
             request.Sensors.Count.InRange(0, MaxSensorsPerRead, "The number of sensors");
             int[] sensors = [.. request.Sensors.Select(sensor => sensor.InRange(0, files.SensorCount - 1, "sensors"))];
-            if (!files.Set.Objectives.Contains(request.Objective))
-                throw new InputException(
-                    $"{request.ScenarioSet} does not record the objective {request.Objective}.", "objective");
+            V1.Objective[] objectives = [.. request.OtherObjectives.Prepend(request.Objective).Distinct()];
+            if (objectives.Except(files.Set.Objectives).ToList() is [var absent, ..])
+                throw new InputException($"{request.ScenarioSet} does not record the objective {absent}.",
+                    absent == request.Objective ? "objective" : "other_objectives");
             int end = request.BlockEnd == 0
                 ? files.Set.BlockCount
                 : request.BlockEnd.InRange(1, files.Set.BlockCount, "block_end");
             Range blocks = request.FirstBlock.InRange(0, end, "first_block")..end;
             var chunks = files.DetectionChunksAsync(
-                sensors, (Objective)request.Objective, blocks, settings.Threads, context.CancellationToken);
-            await foreach ((int sensor, byte[] chunk) in chunks)
-                await responseStream.WriteAsync(
-                    new() { Sensor = sensor, Chunk = UnsafeByteOperations.UnsafeWrap(chunk) }, context.CancellationToken);
+                sensors, [.. objectives.Select(objective => (Objective)objective)], blocks, settings.Threads,
+                context.CancellationToken);
+            await foreach (DetectionChunk chunk in chunks)
+            {
+                await responseStream.WriteAsync(new()
+                {
+                    Sensor = chunk.Sensor,
+                    Objective = (V1.Objective)chunk.Objective,
+                    Chunk = UnsafeByteOperations.UnsafeWrap(chunk.Bytes),
+                }, context.CancellationToken);
+            }
         }, context.CancellationToken);
 
     public override async Task<Placement> CreatePlacement(CreatePlacementRequest request, ServerCallContext context)

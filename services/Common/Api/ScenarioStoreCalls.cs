@@ -104,17 +104,29 @@ public static class ScenarioStoreCalls
 
     /// <summary>The chunks of each sensor's detection set, for any number of sensors.</summary>
     public static async Task<Dictionary<int, List<ReadOnlyMemory<byte>>>> ReadDetectionSetsAsync(
+        this ScenarioStoreServiceClient store, ReadDetectionSetsRequest request, CancellationToken cancellation) =>
+        (await store.ReadDetectionSetsByObjectiveAsync(request, cancellation))[request.Objective];
+
+    /// <returns>The request's objective, and those of its others that the store sent. An older store sends none.</returns>
+    public static async Task<Dictionary<Objective, Dictionary<int, List<ReadOnlyMemory<byte>>>>> ReadDetectionSetsByObjectiveAsync(
         this ScenarioStoreServiceClient store, ReadDetectionSetsRequest request, CancellationToken cancellation)
     {
-        var chunks = request.Sensors.Distinct().ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
-        foreach (int[] sensors in chunks.Keys.Chunk(MaxSensorsPerRead))
+        Dictionary<int, List<ReadOnlyMemory<byte>>> NoChunks() =>
+            request.Sensors.Distinct().ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());
+        Dictionary<Objective, Dictionary<int, List<ReadOnlyMemory<byte>>>> chunks = new() { [request.Objective] = NoChunks() };
+        foreach (int[] sensors in request.Sensors.Distinct().Chunk(MaxSensorsPerRead))
         {
             ReadDetectionSetsRequest part = request.Clone();
             part.Sensors.Clear();
             part.Sensors.Add(sensors);
             using var call = store.ReadDetectionSets(part, cancellationToken: cancellation);
             await foreach (ReadDetectionSetsResponse piece in call.ResponseStream.ReadAllAsync(cancellation))
-                chunks[piece.Sensor].Add(piece.Chunk.Memory);
+            {
+                Objective objective = piece.Objective == Objective.Unspecified ? request.Objective : piece.Objective;
+                if (!chunks.TryGetValue(objective, out var bySensor))
+                    chunks[objective] = bySensor = NoChunks();
+                bySensor[piece.Sensor].Add(piece.Chunk.Memory);
+            }
         }
         return chunks;
     }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Plumewatch.Detections;
 
@@ -62,6 +63,11 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
     {
         ReadOnlySpan<int> words = Words;
         ReadOnlySpan<byte> data = encoded.Span[words[HeaderWords + words[0] + row]..];
+        if (Avx512Vbmi2.IsSupported && words[1] % Vector512<ushort>.Count == 0)
+        {
+            ReadWide(data, steps[..words[1]], words[2]);
+            return;
+        }
         ReadOnlySpan<ushort> groups = MemoryMarshal.Cast<byte, ushort>(data[..(words[1] / 4)]);
         ReadOnlySpan<byte> exceptions = data[(words[1] / 4)..];
         Span<Vector128<ushort>> vectors = MemoryMarshal.Cast<ushort, Vector128<ushort>>(steps)[..groups.Length];
@@ -82,6 +88,45 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
             carry += Vector128.Shuffle(sums.AsByte(), Vector128.Create((ushort)0x0F0E).AsByte()).AsUInt16();
         }
     }
+
+    // Where the exceptions fall cannot be predicted, so they are read first, and one instruction deals them to their lanes.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
+    private static unsafe void ReadWide(ReadOnlySpan<byte> data, Span<ushort> steps, int stepCount)
+    {
+        ReadOnlySpan<ulong> groups = MemoryMarshal.Cast<byte, ulong>(data[..(steps.Length / 4)]);
+        int count = 0;
+        foreach (ulong bits in groups)
+            count += ExceptionCount(bits);
+        ushort* next = stackalloc ushort[Lanes.MaxPerBlock + Vector512<ushort>.Count];
+        Span<ushort> exceptions = new Span<ushort>(next, Lanes.MaxPerBlock)[..count];
+        for (int i = 0, at = steps.Length / 4; i < exceptions.Length; i++)
+            exceptions[i] = (ushort)ReadException(data, ref at);
+
+        // Each lane takes the word that holds its bits, and a multiple moves them to the top.
+        Vector512<ushort> lanes = Vector512<ushort>.Indices, multiples = Avx512BW.ShiftLeftLogicalVariable(
+            Vector512<ushort>.One, Vector512.Create((ushort)14) - (lanes & Vector512.Create((ushort)7)) * 2);
+        Vector512<ushort> limit = Vector512.Create((ushort)stepCount), carry = default;
+        Span<Vector512<ushort>> vectors = MemoryMarshal.Cast<ushort, Vector512<ushort>>(steps);
+        for (int group = 0; group < groups.Length; group++)
+        {
+            Vector512<ushort> sums = Avx512BW.PermuteVar32x16(Vector512.Create(groups[group]).AsUInt16(), lanes >> 3) * multiples >> 14;
+            sums = Avx512Vbmi2.Expand(sums, Vector512.Equals(sums, Vector512.Create((ushort)Exception)), Vector512.Load(next));
+            next += ExceptionCount(groups[group]);
+            sums += (sums.AsUInt64() << 16).AsUInt16();
+            sums += (sums.AsUInt64() << 32).AsUInt16();
+            Vector512<long> totals = Avx512BW.PermuteVar32x16(sums, lanes | Vector512.Create((ushort)3)).AsInt64();
+            Vector512<ushort> before = Avx512F.AlignRight64(totals, default, 7).AsUInt16();
+            before += Avx512F.AlignRight64(before.AsInt64(), default, 7).AsUInt16();
+            before += Avx512F.AlignRight64(before.AsInt64(), default, 6).AsUInt16();
+            sums += before + Avx512F.AlignRight64(before.AsInt64(), default, 4).AsUInt16();
+            vectors[group] = Vector512.Min(sums + carry, limit);
+            carry += Avx512BW.PermuteVar32x16(sums, Vector512.Create((ushort)31));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ExceptionCount(ulong bits) => BitOperations.PopCount(bits & bits >> 1 & 0x5555_5555_5555_5555);
 
     private ReadOnlySpan<byte> RowBytes(int row)
     {

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 
 namespace Plumewatch.Detections;
@@ -51,22 +52,36 @@ public sealed class DetectionSet
     public sealed class ChunkWriter
     {
         private readonly List<int> _blocks = [], _laneCounts = [];
-        private readonly List<float> _penalties = [];
+
+        // Pooled, since a read of a large set fills hundreds of these, each too large for a quick collection.
+        private float[] _penalties = [];
+        private int _count;
 
         public void Add(int block, ReadOnlySpan<float> row)
         {
             _blocks.Add(block);
             _laneCounts.Add(row.Length);
-            _penalties.AddRange(row);
+            if (_penalties.Length < _count + row.Length)
+            {
+                float[] larger = ArrayPool<float>.Shared.Rent(2 * (_count + row.Length));
+                _penalties.AsSpan(0, _count).CopyTo(larger);
+                ArrayPool<float>.Shared.Return(_penalties);
+                _penalties = larger;
+            }
+            row.CopyTo(_penalties.AsSpan(_count));
+            _count += row.Length;
         }
 
+        /// <summary>Call it once.</summary>
         public byte[] Encode()
         {
             using var stream = new MemoryStream();
             using var writer = new BinaryWriter(stream);
             WordPacking.Write(writer, CollectionsMarshal.AsSpan(_blocks));
             WordPacking.Write(writer, CollectionsMarshal.AsSpan(_laneCounts));
-            WordPacking.Write(writer, CollectionsMarshal.AsSpan(_penalties));
+            WordPacking.Write(writer, _penalties.AsSpan(0, _count));
+            ArrayPool<float>.Shared.Return(_penalties);
+            _penalties = [];
             return stream.ToArray();
         }
     }

@@ -58,13 +58,18 @@ public sealed class PenaltyRows(Objective objective)
     public static void Read(int row, Span<float> penalties, ReadOnlySpan<PenaltyRows> objectives)
     {
         DetectionRows detections = objectives[0]._detections;
-        int laneCount = detections.LaneCount;
         Span<ushort> steps = stackalloc ushort[Lanes.MaxPerBlock];
-        steps = steps[..laneCount];
         if (detections.StepCount > 0)
             detections.ReadSteps(row, steps);
+        Read(row, steps[..detections.LaneCount], penalties, objectives);
+    }
+
+    /// <summary>The same, for a row whose steps have been decoded.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Read(int row, ReadOnlySpan<ushort> steps, Span<float> penalties, ReadOnlySpan<PenaltyRows> objectives)
+    {
         for (int i = 0; i < objectives.Length; i++)
-            objectives[i].Convert(row, steps, penalties.Slice(i * laneCount, laneCount));
+            objectives[i].Convert(row, steps, penalties.Slice(i * steps.Length, steps.Length));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -11,7 +11,7 @@ public readonly record struct ResourceLimits(int Threads, MemoryBudget Tables);
 /// </remarks>
 public sealed class BlockSums : IBlockSums, IDisposable
 {
-    private const int MaxSensorsFromSets = 128;
+    public const int MaxSensorsFromSets = 128;
 
     // Up to here every detection set fits in memory, and reading them beats updating the table.
     private const long SmallSetLanes = 50_000_000;

@@ -68,7 +68,7 @@ internal sealed class GainTable(
     {
         if (sensors.Length > MaxSensorsLookedUp)
             return _ => true;
-        DetectionSet[] sets = await data.DetectionSetsAsync(sensors, penalties.Objectives[0]);
+        DetectionSet[] sets = (await data.DetectionSetsAsync(sensors, [penalties.Objectives[0]]))[0];
         return block => sets.Any(set => set.Blocks.BinarySearch(block) >= 0);
     }
 

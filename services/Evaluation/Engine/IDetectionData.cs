@@ -8,6 +8,6 @@ public interface IDetectionData
     /// <summary>The detections and harm columns of these blocks, in this order.</summary>
     Task<EncodedBlock[]> BlocksAsync(IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives);
 
-    /// <summary>The detection sets of these stored sensors, in this order.</summary>
-    Task<DetectionSet[]> DetectionSetsAsync(IReadOnlyList<int> sensors, Objective objective);
+    /// <summary>The detection sets of these stored sensors, by objective and then in this order.</summary>
+    Task<DetectionSet[][]> DetectionSetsAsync(IReadOnlyList<int> sensors, IReadOnlyList<Objective> objectives);
 }

@@ -92,6 +92,9 @@ public sealed class Penalties
     /// <summary>Whether a penalty follows from one stored number, so that <see cref="FromStored"/> applies.</summary>
     internal bool UsesRowRanges { get; }
 
+    /// <summary>Whether a later detection is never better, to the last bit. Rounding could make an exponential fall.</summary>
+    internal bool RisesWithTime => _measure.Transform is not Exponential && !Table.DetectedOnly;
+
     /// <summary>A weighted sum as a share of the mean, or a weight as a probability.</summary>
     internal double Share(double weightedSum) => weightedSum * _perWeight;
 

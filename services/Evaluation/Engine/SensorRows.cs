@@ -16,7 +16,7 @@ internal sealed class SensorRows
     private SensorRows(Penalties penalties, IReadOnlyList<DetectionSet>[] sets) => (_penalties, _sets) = (penalties, sets);
 
     public static async Task<SensorRows> OpenAsync(Penalties penalties, IDetectionData data, IReadOnlyList<int> storedSensors) =>
-        new(penalties, await Task.WhenAll(penalties.Objectives.Select(term => data.DetectionSetsAsync(storedSensors, term))));
+        new(penalties, await data.DetectionSetsAsync(storedSensors, penalties.Objectives));
 
     /// <summary>Ranges of blocks that are each worth a thread's time.</summary>
     public Range[] Split(Range run)

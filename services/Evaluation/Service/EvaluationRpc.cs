@@ -29,8 +29,9 @@ public sealed class EvaluationRpc(
         double tail = RequestChecks.Tail(request.HasTail, request.Tail);
 
         Dictionary<Objective, (Score Score, double NoSensors)> harms = [];
-        foreach (Objective objective in set.Set.Objectives.Select(objective => (Objective)objective).Where(objective =>
-            objective != Objective.Detection))
+        Objective[] objectives = [.. set.Set.Objectives.Select(objective => (Objective)objective).Except([Objective.Detection])];
+        await evaluators.PrefetchAsync(set, Array.ConvertAll(sensors, evaluator.Catalog.Stored), objectives);
+        foreach (Objective objective in objectives)
         {
             Evaluator plain = evaluators.OpenPlain(set, request.Measure, objective);
             harms[objective] = (await plain.ScoreAsync(sensors), plain.Penalties.NoSensorValue);

@@ -7,6 +7,9 @@ using Objective = Plumewatch.Detections.Objective;
 
 namespace Plumewatch.ScenarioStore.Sets;
 
+/// <summary>A piece of one sensor's detection set.</summary>
+public sealed record DetectionChunk(int Sensor, Objective Objective, byte[] Bytes);
+
 /// <summary>The folder of a set whose shards are all there. Thread-safe.</summary>
 public sealed class SetFiles
 {
@@ -35,8 +38,9 @@ public sealed class SetFiles
             columns is { Detections: false, Harms.Count: 0 } ? SmallReadAhead : ReadAhead);
 
     /// <summary>The detection sets of some sensors, as chunks in block order. Each block is read once for all of them.</summary>
-    public async IAsyncEnumerable<(int Sensor, byte[] Chunk)> DetectionChunksAsync(
-        int[] sensors, Objective objective, Range blocks, int threads, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<DetectionChunk> DetectionChunksAsync(
+        int[] sensors, Objective[] objectives, Range blocks, int threads,
+        [EnumeratorCancellation] CancellationToken cancellation)
     {
         int[] recorded = [.. sensors.Distinct().Where(sensor => _view is null || _view.BaseSensor(sensor) is not null)];
         int[][] blocksOf = await SensorIndex.BlocksOfAsync(
@@ -54,11 +58,11 @@ public sealed class SetFiles
 
         // Fixed ranges of blocks make the chunks, so they are the same whatever is asked for with them.
         var ranges = sensorsByBlock.Keys.Order().GroupBy(block => block / DetectionSet.MaxRowsPerChunk)
-            .Select(range => Task.Run(() => ChunksAsync(range, sensorsByBlock, objective, cancellation), cancellation));
-        await foreach (Dictionary<int, byte[]> chunks in InOrderAsync(ranges, threads + 1))
+            .Select(range => Task.Run(() => ChunksAsync(range, sensorsByBlock, objectives, cancellation), cancellation));
+        await foreach (List<DetectionChunk> chunks in InOrderAsync(ranges, threads + 1))
         {
-            foreach ((int sensor, byte[] chunk) in chunks)
-                yield return (sensor, chunk);
+            foreach (DetectionChunk chunk in chunks)
+                yield return chunk;
         }
     }
 
@@ -120,17 +124,19 @@ public sealed class SetFiles
     }
 
     private void AddRows(
-        EncodedBlock block, List<int> sensors, PenaltyRows rows, Dictionary<int, DetectionSet.ChunkWriter> writers)
+        EncodedBlock block, List<int> sensors, PenaltyRows[] objectives, Dictionary<int, DetectionSet.ChunkWriter[]> writers)
     {
         var detections = new DetectionRows(block.Detections);
-        Span<float> penalties = stackalloc float[Lanes.MaxPerBlock];
-        rows.Load(new BlockScenarios(block.Scenarios), block);
+        Span<float> penalties = stackalloc float[objectives.Length * Lanes.MaxPerBlock];
+        foreach (PenaltyRows rows in objectives)
+            rows.Load(new BlockScenarios(block.Scenarios), block);
         foreach (int sensor in sensors)
         {
-            rows.Read(detections.Sensors.BinarySearch(_view?.BaseSensor(sensor) ?? sensor), penalties);
-            if (!writers.TryGetValue(sensor, out DetectionSet.ChunkWriter? writer))
-                writers[sensor] = writer = new();
-            writer.Add(block.Index, penalties[..detections.LaneCount]);
+            PenaltyRows.Read(detections.Sensors.BinarySearch(_view?.BaseSensor(sensor) ?? sensor), penalties, objectives);
+            if (!writers.TryGetValue(sensor, out DetectionSet.ChunkWriter[]? own))
+                writers[sensor] = own = Array.ConvertAll(objectives, _ => new DetectionSet.ChunkWriter());
+            for (int i = 0; i < own.Length; i++)
+                own[i].Add(block.Index, penalties.Slice(i * detections.LaneCount, detections.LaneCount));
         }
     }
 
@@ -172,12 +178,12 @@ public sealed class SetFiles
         return _shardOfBlock[batch[0]].ReadAsync(batch, columns, scratch, _copies, cancellation);
     }
 
-    private async Task<Dictionary<int, byte[]>> ChunksAsync(
-        IEnumerable<int> blocks, Dictionary<int, List<int>> sensorsByBlock, Objective objective, CancellationToken cancellation)
+    private async Task<List<DetectionChunk>> ChunksAsync(
+        IEnumerable<int> blocks, Dictionary<int, List<int>> sensorsByBlock, Objective[] objectives, CancellationToken cancellation)
     {
-        var columns = new BlockColumns(true, true, [objective]);
-        var rows = new PenaltyRows(objective);
-        Dictionary<int, DetectionSet.ChunkWriter> writers = [];
+        var columns = new BlockColumns(true, true, objectives);
+        PenaltyRows[] rows = Array.ConvertAll(objectives, objective => new PenaltyRows(objective));
+        Dictionary<int, DetectionSet.ChunkWriter[]> writers = [];
         foreach (List<int> batch in Batches(blocks, columns))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -185,6 +191,10 @@ public sealed class SetFiles
             foreach (EncodedBlock block in await ReadStoredAsync(batch, columns, scratch, cancellation))
                 AddRows(_view?.WithDelay(block) ?? block, sensorsByBlock[block.Index], rows, writers);
         }
-        return writers.ToDictionary(writer => writer.Key, writer => writer.Value.Encode());
+        return
+        [
+            .. writers.SelectMany(own =>
+                own.Value.Select((writer, i) => new DetectionChunk(own.Key, objectives[i], writer.Encode()))),
+        ];
     }
 }

@@ -17,31 +17,31 @@ public sealed class DetectionSetCache(
     // The most that the store gives in one call.
     private const int SensorsPerRead = 256;
 
-    private readonly RecentlyUsed<(SetShare Set, Objective Objective, int Sensor), DetectionSet> _decoded =
-        new(settings.MemoryBytes / 5);
+    private readonly RecentlyUsed<Key, DetectionSet> _decoded = new(settings.MemoryBytes / 5);
     private long _memoryHits, _sharedHits, _misses;
 
     public V1.CacheStatistics Statistics =>
         new() { MemoryHitCount = _memoryHits, SharedHitCount = _sharedHits, MissCount = _misses };
 
-    public async Task<DetectionSet[]> GetAsync(
-        SetShare set, IReadOnlyList<int> sensors, Objective objective, CancellationToken cancellation)
+    /// <returns>By objective, then by sensor.</returns>
+    public async Task<DetectionSet[][]> GetAsync(
+        SetShare set, IReadOnlyList<int> sensors, IReadOnlyList<Objective> objectives, CancellationToken cancellation)
     {
-        Dictionary<int, DetectionSet> found = [];
-        List<int> absent = [];
-        foreach (int sensor in sensors.Distinct())
+        Dictionary<Key, DetectionSet> found = [];
+        List<Key> absent = [];
+        foreach (Key key in objectives.SelectMany(objective => sensors.Distinct().Select(sensor => new Key(set, objective, sensor))))
         {
-            if (_decoded.Find((set, objective, sensor)) is { } decoded)
-                found[sensor] = decoded;
+            if (_decoded.Find(key) is { } decoded)
+                found[key] = decoded;
             else
-                absent.Add(sensor);
+                absent.Add(key);
         }
         Interlocked.Add(ref _memoryHits, found.Count);
         metrics?.LookedUp(found.Count, "memory");
 
         if (absent.Count > 0)
         {
-            var encoded = await FetchAsync(set, absent, objective, cancellation);
+            var encoded = await FetchAsync(absent, cancellation);
             var options = new ParallelOptions { MaxDegreeOfParallelism = settings.Threads, CancellationToken = cancellation };
             var decoded = new DetectionSet[absent.Count];
             await Parallel.ForAsync(0, absent.Count, options, (i, _) =>
@@ -49,39 +49,53 @@ public sealed class DetectionSetCache(
                 decoded[i] = DetectionSet.Decode(encoded[absent[i]]);
                 return ValueTask.CompletedTask;
             });
-            foreach ((int sensor, DetectionSet detections) in absent.Zip(decoded))
-                _decoded.Add((set, objective, sensor), found[sensor] = detections, detections.SizeBytes);
+            foreach ((Key key, DetectionSet detections) in absent.Zip(decoded))
+                _decoded.Add(key, found[key] = detections, detections.SizeBytes);
         }
-        return [.. sensors.Select(sensor => found[sensor])];
+        return [.. objectives.Select(objective => sensors.Select(sensor => found[new(set, objective, sensor)]).ToArray())];
     }
 
-    private async Task<Dictionary<int, IReadOnlyList<ReadOnlyMemory<byte>>>> FetchAsync(
-        SetShare set, List<int> sensors, Objective objective, CancellationToken cancellation)
+    private async Task<Dictionary<Key, IReadOnlyList<ReadOnlyMemory<byte>>>> FetchAsync(
+        List<Key> keys, CancellationToken cancellation)
     {
-        string Key(int sensor) => $"plumewatch:detections:{ChunkFormat}:{set.Set}:{set.Blocks}:{objective}:{sensor}";
-
-        var cached = await Task.WhenAll(sensors.Select(sensor => shared.FindAsync(Key(sensor))));
-        var encoded = sensors.Zip(cached).Where(hit => hit.Second is not null).ToDictionary(hit => hit.First, hit => hit.Second!);
-        int[] missing = [.. sensors.Except(encoded.Keys)];
+        var cached = await Task.WhenAll(keys.Select(key => shared.FindAsync(key.Text)));
+        var encoded = keys.Zip(cached).Where(hit => hit.Second is not null).ToDictionary(hit => hit.First, hit => hit.Second!);
         Interlocked.Add(ref _sharedHits, encoded.Count);
-        Interlocked.Add(ref _misses, missing.Length);
+        Interlocked.Add(ref _misses, keys.Count - encoded.Count);
         metrics?.LookedUp(encoded.Count, "shared");
-        metrics?.LookedUp(missing.Length, "store");
-        foreach (int[] batch in missing.Chunk(SensorsPerRead))
+        metrics?.LookedUp(keys.Count - encoded.Count, "store");
+
+        // Each read brings at least its first objective.
+        while (keys.FindAll(key => !encoded.ContainsKey(key)) is [Key first, ..] missing)
         {
+            int[] sensors = [.. missing.Where(key => key.Objective == first.Objective).Select(key => key.Sensor).Take(SensorsPerRead)];
+            var others = missing.Where(key => key.Objective != first.Objective && sensors.Contains(key.Sensor));
             var request = new V1.ReadDetectionSetsRequest
             {
-                ScenarioSet = set.Set,
-                Sensors = { batch },
-                Objective = (V1.Objective)objective,
-                FirstBlock = set.Blocks.Start.Value,
-                BlockEnd = set.Blocks.End.Value,
+                ScenarioSet = first.Share.Set,
+                Sensors = { sensors },
+                Objective = (V1.Objective)first.Objective,
+                OtherObjectives = { others.Select(key => (V1.Objective)key.Objective).Distinct() },
+                FirstBlock = first.Share.Blocks.Start.Value,
+                BlockEnd = first.Share.Blocks.End.Value,
             };
-            var read = await store.ReadDetectionSetsAsync(request, cancellation);
-            foreach ((int sensor, var chunks) in read)
-                encoded[sensor] = chunks;
-            await Task.WhenAll(read.Select(sensor => shared.AddAsync(Key(sensor.Key), sensor.Value)));
+            List<Task> sharing = [];
+            foreach ((V1.Objective objective, var read) in await store.ReadDetectionSetsByObjectiveAsync(request, cancellation))
+            {
+                foreach ((int sensor, var chunks) in read)
+                {
+                    var key = new Key(first.Share, (Objective)objective, sensor);
+                    if (encoded.TryAdd(key, chunks))
+                        sharing.Add(shared.AddAsync(key.Text, chunks));
+                }
+            }
+            await Task.WhenAll(sharing);
         }
         return encoded;
+    }
+
+    private sealed record Key(SetShare Share, Objective Objective, int Sensor)
+    {
+        public string Text => $"plumewatch:detections:{ChunkFormat}:{Share.Set}:{Share.Blocks}:{Objective}:{Sensor}";
     }
 }

@@ -60,7 +60,7 @@ public sealed class SetCache(
         public Task<EncodedBlock[]> BlocksAsync(IReadOnlyList<int> blocks, IReadOnlyList<Objective> objectives) =>
             cache.GetAsync(share.Set, blocks, objectives, cancellation);
 
-        public Task<DetectionSet[]> DetectionSetsAsync(IReadOnlyList<int> sensors, Objective objective) =>
-            detectionSets.GetAsync(share, sensors, objective, cancellation);
+        public Task<DetectionSet[][]> DetectionSetsAsync(IReadOnlyList<int> sensors, IReadOnlyList<Objective> objectives) =>
+            detectionSets.GetAsync(share, sensors, objectives, cancellation);
     }
 }

@@ -26,6 +26,12 @@ internal sealed class Evaluators(Settings settings, PeerChannels? peers, Cancell
         return Open(set, plain);
     }
 
+    /// <summary>Brings into the cache, in one reading of the set, what scoring the sensors would take one each to find.</summary>
+    public Task PrefetchAsync(OpenSet set, int[] storedSensors, Objective[] objectives) =>
+        _remote.Count == 0 && storedSensors.Length * objectives.Length <= BlockSums.MaxSensorsFromSets
+            ? set.Data(cancellation).DetectionSetsAsync(storedSensors, objectives)
+            : Task.CompletedTask;
+
     public async Task<Evaluator> OpenAsync(OpenSet set, V1.OpenQuestion open)
     {
         if (open.TailOf is not { } tail)
