@@ -2,7 +2,7 @@ using System.Text;
 using Plumewatch.Cli;
 using Plumewatch.Cli.Output;
 
-using StartupProfile? profile = StartupProfile.Start(args);
+using StartupProfile? profile = Startup.Prepare(args);
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 await using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding, 1 << 16);
 var terminal = new Terminal(output, Console.Error) { IsConsole = true };

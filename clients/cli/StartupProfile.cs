@@ -12,11 +12,10 @@ internal sealed class StartupProfile : IDisposable
 
     private StartupProfile(string shared, string own) => (_shared, _own) = (shared, own);
 
-    /// <returns>Null when the command is not one that gains, or the user's folder cannot be written.</returns>
-    public static StartupProfile? Start(string[] args)
+    /// <returns>Null when the word is no command's name, or the user's folder cannot be written.</returns>
+    public static StartupProfile? Start(string command)
     {
-        if (args is not [string command, ..] || command is "serve" or "cluster" or "gateway" || command.Length > 20
-            || !command.All(char.IsAsciiLetterLower))
+        if (command.Length > 20 || !command.All(char.IsAsciiLetterLower))
             return null;
         try
         {
