@@ -7,7 +7,7 @@ using Plumewatch.Simulation.Engine.Transport;
 namespace Plumewatch.Simulation.Engine.Harm;
 
 /// <summary>Keeps the first reading above the threshold, for each sensor and each lane of a <see cref="Batch"/>.</summary>
-internal sealed class DetectionRecorder
+internal sealed unsafe class DetectionRecorder
 {
     private readonly FlowHistory _flows;
     private readonly float[] _thresholds;
@@ -31,7 +31,7 @@ internal sealed class DetectionRecorder
     {
         _flows = flows;
         _thresholds = [.. model.ThresholdsMgPerL.Select(threshold => (float)threshold)];
-        _stepOfSlice = [.. flows.Slices.Select(slice => slice.Step)];
+        _stepOfSlice = [.. flows.Slices.Select(slice => slice.IsReading ? slice.Step : flows.StepCount)];
         _nodeCount = flows.Network.Nodes.Count;
         _isSite = new bool[_nodeCount];
         foreach (int node in model.Sites ?? Enumerable.Range(0, _nodeCount))
@@ -119,26 +119,29 @@ internal sealed class DetectionRecorder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Record(in Tile tile, int v, int kind, int sensor)
     {
-        // Backwards, so that the earliest step is left without a branch on the data.
         Vector512<int> never = Vector512.Create(_flows.StepCount), first = never;
         Vector512<float> threshold = Vector512.Create(_thresholds[kind]);
-        ReadOnlySpan<int> steps = _stepOfSlice.AsSpan(tile.FirstSlice, tile.SliceCount);
-        ReadOnlySpan<Vector512<float>> concentrations = tile.Concentrations;
-        for (int k = steps.Length - 1, stride = tile.VectorCount; k >= 0; k--)
+        fixed (Vector512<float>* concentrations = tile.Concentrations)
         {
-            if (steps[k] < 0)
-                continue;
-            Vector512<int> isAbove = Vector512.GreaterThan(concentrations[k * stride + v], threshold).AsInt32();
-            first = Vector512.ConditionalSelect(isAbove, Vector512.Create(steps[k]), first);
+            Vector512<float>* concentration = concentrations + v;
+            nint stride = tile.VectorCount;
+            foreach (int step in _stepOfSlice.AsSpan(tile.FirstSlice, tile.SliceCount))
+            {
+                Vector512<int> isAbove = Vector512.GreaterThan(*concentration, threshold).AsInt32();
+                first = Vector512.ConditionalSelect(isAbove, Vector512.Min(first, Vector512.Create(step)), first);
+                concentration += stride;
+            }
         }
         if (first == never)
             return;
 
+        // The row's steps have left the cache, so they are read only when they hold something.
         int at = RowOf(sensor) * _vectors + _firstVector + v;
         ref Vector256<ushort> kept = ref MemoryMarshal.Cast<ushort, Vector256<ushort>>(_steps.AsSpan())[at];
-        Vector512<int> earlier = Vector512.WidenLower(kept.ToVector512Unsafe()).AsInt32();
+        Vector512<int> earlier = _detected[at] == 0 ? never : Vector512.WidenLower(kept.ToVector512Unsafe()).AsInt32();
         Vector512<int> isFresh = Vector512.LessThan(first, earlier);
-        kept = Vector256.Min(kept, Vector256.Narrow(first.GetLower().AsUInt32(), first.GetUpper().AsUInt32()));
+        first = Vector512.Min(first, earlier);
+        kept = Vector256.Narrow(first.GetLower().AsUInt32(), first.GetUpper().AsUInt32());
         _detected[at] |= (ushort)isFresh.ExtractMostSignificantBits();
         MemoryMarshal.Cast<int, Vector512<int>>(_reachedNodeCounts[kind].AsSpan())[_firstVector + v] -= isFresh;
     }

@@ -29,7 +29,7 @@ internal sealed class FlowCycle(int[] nodes)
     public void SetInflow(int node, Water mixed, double volume) => _inflows[nodes.IndexOf(node)] = new Parcel(mixed, volume);
 
     /// <returns>The water that each junction releases.</returns>
-    public Water[] Solve(GraphWriter graph, int slice, Func<int, bool> isDrawn)
+    public Water[] Solve(GraphWriter graph, int slice, Func<int, float> litresDrawn)
     {
         int count = nodes.Length;
         Matrix<double> gains = Matrix<double>.Build
@@ -47,7 +47,7 @@ internal sealed class FlowCycle(int[] nodes)
         for (int i = 0; i < count; i++)
         {
             graph.BeginSegment(SegmentKind.CycleNode, nodes[i], slice);
-            released[i] = graph.AddSum([.. Terms(i, earlier), .. Terms(i, doses)], totalVolume: 1, isDrawn(nodes[i]));
+            released[i] = graph.AddSum([.. Terms(i, earlier), .. Terms(i, doses)], totalVolume: 1, litresDrawn(nodes[i]));
         }
         return released;
     }

@@ -20,6 +20,8 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
     private readonly List<Window> _windows = [];
     private readonly List<Edge> _edges = memory.Edges;
     private readonly List<int> _sources = memory.Sources;
+    private readonly List<float> _draws = memory.Draws;
+    private readonly DrawIndex _drawIndex = new(flows.Slices);
     private int _windowStart, _longestWindow;
 
     public void BeginSegment(SegmentKind kind, int node, int firstSlice, double cycleGain = 1)
@@ -35,6 +37,7 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
             Window = _windows.Count,
             FirstEdge = _edges.Count,
             FirstSource = _sources.Count,
+            FirstDraw = _draws.Count,
             LastNearReader = _segments.Count,
             TailStart = Segment.MaxSlices,
             CycleGain = (float)cycleGain,
@@ -43,17 +46,17 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
 
     /// <summary>Adds the current segment's next vertex: the complete mix of these parcels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Water AddVertex(ReadOnlySpan<Parcel> parcels, bool isDrawn = false)
+    public Water AddVertex(ReadOnlySpan<Parcel> parcels, float litresDrawn = 0)
     {
         double total = 0;
         foreach (ref readonly Parcel parcel in parcels)
             total += parcel.Volume;
-        return AddSum(parcels, total, isDrawn);
+        return AddSum(parcels, total, litresDrawn);
     }
 
     /// <summary>Adds the current segment's next vertex: the mass of these parcels in the given volume.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Water AddSum(ReadOnlySpan<Parcel> parcels, double totalVolume, bool isDrawn = false)
+    public Water AddSum(ReadOnlySpan<Parcel> parcels, double totalVolume, float litresDrawn = 0)
     {
         ref Segment segment = ref CollectionsMarshal.AsSpan(_segments)[^1];
         int now = flows.Slices[segment.FirstSlice + segment.SliceCount].EndSeconds;
@@ -68,7 +71,7 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
             {
                 CollectionsMarshal.SetCount(_edges, firstEdge);
                 CollectionsMarshal.SetCount(_sources, segment.FirstSource + segment.SourceCount);
-                return AddSumOfMany(parcels, totalVolume, isDrawn);
+                return AddSumOfMany(parcels, totalVolume, litresDrawn);
             }
             double surviving = decayPerDay == 0 ? 1 : Math.Exp(-decayPerDay * (now - parcel.Water.ReleasedSeconds) / 86400);
             _edges.Add(new Edge(place, slice, (float)(surviving * parcel.Volume / totalVolume)));
@@ -78,7 +81,10 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
         ref Edge last = ref CollectionsMarshal.AsSpan(_edges)[^1];
         last = new Edge((int)last.Place, (int)last.Slice, last.Weight, isLast: true);
         segment.SourceCount = (ushort)(_sources.Count - segment.FirstSource);
-        segment.IsDrawn |= isDrawn;
+        if (segment.SliceCount == 0 || _drawIndex.BeginsPeriod(segment.FirstSlice + segment.SliceCount))
+            _draws.Add(0);
+        if (litresDrawn > 0)
+            (_draws[^1], segment.IsDrawn) = (litresDrawn, true);
         return new Water((_segments.Count - 1) * Segment.MaxSlices + segment.SliceCount++, now);
     }
 
@@ -93,9 +99,11 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
     {
         for (int reader = _windowStart; reader < _segments.Count; reader++)
             NoteSourcesOf(reader);
+        _draws.AddRange(new float[DrawIndex.Overrun]);
         _windows.Add(memory.SaveWindow(_windows.Count));
         _edges.Clear();
         _sources.Clear();
+        _draws.Clear();
         _longestWindow = Math.Max(_longestWindow, _segments.Count - _windowStart);
         _windowStart = _segments.Count;
     }
@@ -113,7 +121,7 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
             total += count;
         }
         int[] readers = new int[total];
-        var graph = new TransportGraph(flows, new DrawTable(flows, memory), _segments, [.. _windows], readers)
+        var graph = new TransportGraph(flows, _drawIndex, _segments, [.. _windows], readers)
         {
             LargestLaggedCycle = largestLaggedCycle,
             LongestWindow = _longestWindow,
@@ -145,14 +153,14 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
 
     // The segment has no place left for another source, as when a pipe that filled over days empties at once. The node goes on
     // in a new one. If this vertex alone has too many, each half of them is summed beforehand.
-    private Water AddSumOfMany(ReadOnlySpan<Parcel> parcels, double totalVolume, bool isDrawn)
+    private Water AddSumOfMany(ReadOnlySpan<Parcel> parcels, double totalVolume, float litresDrawn)
     {
         Segment full = _segments[^1];
         int slice = full.FirstSlice + full.SliceCount;
         if (full.SliceCount > 0)
         {
             BeginSegment(full.Kind, full.Node, slice, full.CycleGain);
-            return AddSum(parcels, totalVolume, isDrawn);
+            return AddSum(parcels, totalVolume, litresDrawn);
         }
         _segments.RemoveAt(_segments.Count - 1);
         BeginSegment(SegmentKind.Hidden, Segment.NoNode, slice);
@@ -160,7 +168,7 @@ internal sealed class GraphWriter(FlowHistory flows, double decayPerDay, Transpo
         BeginSegment(SegmentKind.Hidden, Segment.NoNode, slice);
         Water second = AddSum(parcels[(parcels.Length / 2)..], totalVolume);
         BeginSegment(full.Kind, full.Node, slice, full.CycleGain);
-        return AddSum([new Parcel(first, 1), new Parcel(second, 1)], totalVolume: 1, isDrawn);
+        return AddSum([new Parcel(first, 1), new Parcel(second, 1)], totalVolume: 1, litresDrawn);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

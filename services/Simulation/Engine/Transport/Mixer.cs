@@ -38,8 +38,9 @@ internal readonly unsafe struct Mixer(Vector512<float>** sources)
         Vector512<float> mixed, Vector512<float> litres, Vector512<float>* place,
         ref Vector512<float> peak, ref Vector512<float> drawn)
     {
-        Vector512<int> isAbove = Vector512.GreaterThan(mixed.AsInt32(), Vector512.Create(FloorMgPerL).AsInt32());
-        Vector512<int> bits = Vector512.ConditionalSelect(isAbove, mixed.AsInt32(), Vector512<int>.Zero);
+        Vector512<int> floor = Vector512.Create(FloorMgPerL).AsInt32(), isAbove = Vector512.GreaterThan(mixed.AsInt32(), floor);
+        // The maximum changes nothing. Without it .NET emits a blend that waits for the vector before this one.
+        Vector512<int> bits = Vector512.ConditionalSelect(isAbove, Vector512.Max(mixed.AsInt32(), floor), Vector512<int>.Zero);
         *place = bits.AsSingle();
         peak = Vector512.Max(bits, peak.AsInt32()).AsSingle();
         drawn += bits.AsSingle() * litres;
@@ -54,11 +55,17 @@ internal readonly unsafe struct Mixer(Vector512<float>** sources)
         Vector512<float> mg0 = default, mg1 = default, mg2 = default, mg3 = default, mg4 = default, mg5 = default;
         foreach (float draw in draws)
         {
-            Vector512<float> sum0 = default, sum1 = default, sum2 = default, sum3 = default, sum4 = default, sum5 = default;
-            do
+            Vector512<float>* source = tiles[edge->Place] + edge->Slice * (uint)TWidth.Vectors;
+            Vector512<float> weight = Vector512.Create(edge->Weight), sum0 = weight * source[0];
+            Vector512<float> sum1 = TWidth.Vectors > 1 ? weight * source[1] : default;
+            Vector512<float> sum2 = TWidth.Vectors > 2 ? weight * source[2] : default;
+            Vector512<float> sum3 = TWidth.Vectors > 3 ? weight * source[3] : default;
+            Vector512<float> sum4 = TWidth.Vectors > 4 ? weight * source[4] : default;
+            Vector512<float> sum5 = TWidth.Vectors > 5 ? weight * source[5] : default;
+            while (!edge++->IsLast)
             {
-                Vector512<float>* source = tiles[edge->Place] + edge->Slice * (uint)TWidth.Vectors;
-                Vector512<float> weight = Vector512.Create(edge->Weight);
+                source = tiles[edge->Place] + edge->Slice * (uint)TWidth.Vectors;
+                weight = Vector512.Create(edge->Weight);
                 sum0 += weight * source[0];
                 if (TWidth.Vectors > 1) sum1 += weight * source[1];
                 if (TWidth.Vectors > 2) sum2 += weight * source[2];
@@ -66,7 +73,6 @@ internal readonly unsafe struct Mixer(Vector512<float>** sources)
                 if (TWidth.Vectors > 4) sum4 += weight * source[4];
                 if (TWidth.Vectors > 5) sum5 += weight * source[5];
             }
-            while (!edge++->IsLast);
             Vector512<float> litres = Vector512.Create(draw);
             Store(sum0, litres, tile + 0, ref peak0, ref mg0);
             if (TWidth.Vectors > 1) Store(sum1, litres, tile + 1, ref peak1, ref mg1);

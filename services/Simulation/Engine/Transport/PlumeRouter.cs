@@ -81,8 +81,7 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph, TransportMemory? 
     private void Visit(int index, IPlumeObserver observer)
     {
         ref readonly Segment segment = ref graph.Segments[index];
-        Span<float> litres = _litres.AsSpan(0, segment.SliceCount);
-        graph.Draws.Read(segment, litres);
+        ReadOnlySpan<float> litres = graph.LitresOf(segment, _litres);
         Span<VectorSummary> summaries = _summaries.AsSpan(0, _vectors);
         int size = segment.SliceCount * _vectors;
         _pool.Enter(index, segment.Window);

@@ -23,8 +23,8 @@ internal readonly struct Edge(int place, int slice, float weight, bool isLast = 
     public bool IsLast => (_code & 1) != 0;
 }
 
-/// <summary>The edges and sources of one pass over the nodes, which takes each at least to the same slice.</summary>
-internal readonly record struct Window(Edge[] Edges, int[] Sources);
+/// <summary>The edges, sources and draws of one pass over the nodes, which takes each at least to the same slice.</summary>
+internal readonly record struct Window(Edge[] Edges, int[] Sources, float[] Draws);
 
 internal enum SegmentKind : byte
 {
@@ -56,7 +56,7 @@ internal struct Segment
     public int Window;
 
     /// <summary>Places in its window.</summary>
-    public int FirstEdge, FirstSource;
+    public int FirstEdge, FirstSource, FirstDraw;
 
     /// <summary>Where its readers, the later segments that mix its water in, begin and end.</summary>
     public int FirstReader, ReaderEnd;

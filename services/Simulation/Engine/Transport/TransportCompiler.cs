@@ -145,7 +145,7 @@ internal sealed class TransportCompiler
             _inflow.Add(new Parcel(Water.Clean, supplied));
         else if (volumeIn == 0 && _flows.LeavingM3PerS(node, slice.Period) <= FlowHistory.StagnantM3PerS)
             _inflow.Add(new Parcel(_latest[node], 1));
-        Release(node, slice, _graph.AddVertex(CollectionsMarshal.AsSpan(_inflow), IsDrawn(node, slice)));
+        Release(node, slice, _graph.AddVertex(CollectionsMarshal.AsSpan(_inflow), LitresDrawn(node, slice)));
     }
 
     private void AddCycle(int[] nodes, int sliceIndex)
@@ -166,7 +166,7 @@ internal sealed class TransportCompiler
             _inflow.Add(new Parcel(Water.Clean, Math.Max(-(double)slice.Period.Outflow[node] * slice.Seconds, 0)));
             cycle.SetInflow(node, _graph.AddHiddenVertex(sliceIndex, [.. _inflow]), _inflow.Sum(parcel => parcel.Volume));
         }
-        Water[] mixed = cycle.Solve(_graph, sliceIndex, node => IsDrawn(node, slice));
+        Water[] mixed = cycle.Solve(_graph, sliceIndex, node => LitresDrawn(node, slice));
         for (int i = 0; i < nodes.Length; i++)
             Release(nodes[i], slice, mixed[i]);
     }
@@ -175,7 +175,8 @@ internal sealed class TransportCompiler
 
     private int OtherEnd(int linkEnd) => _ends[PlaceOf(~linkEnd)];
 
-    private static bool IsDrawn(int junction, in Slice slice) => slice.IsReading && slice.Period.Demand[junction] > 0;
+    private float LitresDrawn(int junction, in Slice slice) =>
+        slice.IsReading ? Math.Max(slice.Period.Demand[junction], 0) * _flows.StepSeconds * 1000 : 0;
 
     // A reservoir releases clean water. A tank's outlet is a vertex apart from its contents, so that a source there
     // doses only the water that leaves.

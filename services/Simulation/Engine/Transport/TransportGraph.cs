@@ -13,13 +13,14 @@ public sealed class TransportGraph
     private readonly List<Segment> _segments;
     private readonly Window[] _windows;
     private readonly int[] _readers;
+    private readonly DrawIndex _drawIndex;
     private readonly List<int>[] _sourceSegments;
     private readonly Lock _sketching = new();
     private PlumeSketches? _sketches;
 
-    internal TransportGraph(FlowHistory flows, DrawTable draws, List<Segment> segments, Window[] windows, int[] readers)
+    internal TransportGraph(FlowHistory flows, DrawIndex drawIndex, List<Segment> segments, Window[] windows, int[] readers)
     {
-        (Flows, Draws, _segments, _windows, _readers) = (flows, draws, segments, windows, readers);
+        (Flows, _drawIndex, _segments, _windows, _readers) = (flows, drawIndex, segments, windows, readers);
         int[] counts = new int[flows.Network.Nodes.Count];
         foreach (ref readonly Segment segment in Segments)
         {
@@ -45,8 +46,6 @@ public sealed class TransportGraph
 
     /// <summary>In segments.</summary>
     internal int LongestWindow { get; init; }
-
-    internal DrawTable Draws { get; }
 
     public static TransportGraph Compile(FlowHistory flows, double decayPerDay, CancellationToken cancellation)
     {
@@ -76,6 +75,15 @@ public sealed class TransportGraph
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<int> SourcesOf(in Segment segment) =>
         _windows[segment.Window].Sources.AsSpan(segment.FirstSource, segment.SourceCount);
+
+    /// <summary>By slice: the demand of the whole step when the slice ends in a reading, else 0.</summary>
+    /// <param name="buffer">Room for the longest segment.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal ReadOnlySpan<float> LitresOf(in Segment segment, Span<float> buffer)
+    {
+        _drawIndex.Spread(segment, _windows[segment.Window].Draws, buffer);
+        return buffer[..segment.SliceCount];
+    }
 
     /// <summary>In ascending order.</summary>
     internal ReadOnlySpan<int> ReadersOf(in Segment segment) => _readers.AsSpan(segment.FirstReader..segment.ReaderEnd);

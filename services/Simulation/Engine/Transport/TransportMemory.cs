@@ -12,20 +12,23 @@ internal sealed class TransportMemory
 
     public List<int> Sources { get; } = [];
 
+    public List<float> Draws { get; } = [];
+
     /// <summary>Their arrays may be longer than their contents.</summary>
     public List<Window> Windows { get; } = [];
 
     public List<AlignedVectors> Tiles { get; } = [];
 
-    public float[] Draws { get; set; } = [];
-
-    /// <summary>Copies the edges and sources into the window of that index.</summary>
+    /// <summary>Copies the edges, sources and draws into the window of that index.</summary>
     public Window SaveWindow(int index)
     {
         if (index == Windows.Count)
-            Windows.Add(new Window(LargePages.Copy(Edges), LargePages.Copy(Sources)));
+            Windows.Add(new Window(LargePages.Copy(Edges), LargePages.Copy(Sources), LargePages.Copy(Draws)));
         else
-            Windows[index] = new Window(Overwrite(Windows[index].Edges, Edges), Overwrite(Windows[index].Sources, Sources));
+        {
+            (Edge[] edges, int[] sources, float[] draws) = Windows[index];
+            Windows[index] = new Window(Overwrite(edges, Edges), Overwrite(sources, Sources), Overwrite(draws, Draws));
+        }
         return Windows[index];
     }
 
@@ -34,6 +37,7 @@ internal sealed class TransportMemory
         Segments.Clear();
         Edges.Clear();
         Sources.Clear();
+        Draws.Clear();
         return this;
     }
 
