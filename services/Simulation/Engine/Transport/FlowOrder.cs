@@ -8,8 +8,8 @@ internal readonly record struct NodeRun(int Node, int FirstSlice, int SliceCount
 
 /// <summary>
 /// Orders the nodes of a window of slices so that each comes after the nodes that feed it. Most nodes get the whole
-/// window as one run. Only those tied together by a reversal or a loop are split, by halving the window until they
-/// come apart.
+/// window as one run. Only those tied together by a reversal or a loop are split, at one reversal after another, until
+/// they come apart.
 /// </summary>
 internal sealed class FlowOrder(FlowHistory flows)
 {
@@ -23,6 +23,7 @@ internal sealed class FlowOrder(FlowHistory flows)
 
     private readonly int[] _visitNumber = [.. Enumerable.Repeat(Outside, flows.Network.Nodes.Count)];
     private readonly int[] _lowestReached = new int[flows.Network.Nodes.Count];
+    private readonly bool[] _isTied = new bool[flows.Network.Nodes.Count];
     private readonly int[] _allNodes = [.. Enumerable.Range(0, flows.Network.Nodes.Count)];
     private readonly int[][] _linksByFlow = LinksByFlow(flows);
     private readonly List<NodeRun> _runs = [];
@@ -77,10 +78,38 @@ internal sealed class FlowOrder(FlowHistory flows)
                 OrderLoop(component, firstSlice, tanksLag: false);
             else
             {
-                Order(component, firstSlice, sliceCount / 2);
-                Order(component, firstSlice + sliceCount / 2, sliceCount - sliceCount / 2);
+                int head = SlicesBeforeSplit(component, firstSlice, sliceCount);
+                Order(component, firstSlice, head);
+                Order(component, firstSlice + head, sliceCount - head);
             }
         }
+    }
+
+    // At the reversal nearest the middle. Between reversals only a true loop ties nodes together.
+    private int SlicesBeforeSplit(ReadOnlySpan<int> nodes, int firstSlice, int sliceCount)
+    {
+        long changes = 0;
+        foreach (int node in nodes)
+            _isTied[node] = true;
+        foreach (int node in nodes)
+        {
+            foreach (int end in flows.LinksAt(node))
+            {
+                if (end >= 0 && _isTied[OtherEnd(end)])
+                    changes |= (_forward[end] ^ _forward[end] << 1) | (_backward[end] ^ _backward[end] << 1);
+            }
+        }
+        foreach (int node in nodes)
+            _isTied[node] = false;
+
+        changes >>>= firstSlice - _windowStart;
+        int best = 0;
+        for (int head = 1; head < sliceCount; head++)
+        {
+            if ((changes >>> head & 1) != 0 && Math.Abs(2 * head - sliceCount) < Math.Abs(2 * best - sliceCount))
+                best = head;
+        }
+        return best > 0 ? best : sliceCount / 2;
     }
 
     // Tarjan's algorithm, iterative since mains are long. It walks downstream, the largest flow first, and fills the order from
