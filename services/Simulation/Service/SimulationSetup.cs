@@ -16,7 +16,7 @@ internal sealed record SolvedSetup(FlowHistory Flows, HarmModel Harm, List<V1.No
 internal sealed class SimulationSetup
 {
     /// <summary>Part of every set's name. Raise it with any change that alters a stored number.</summary>
-    private const int EngineVersion = 3;
+    private const int EngineVersion = 4;
 
     private readonly ModelCache _models;
     private readonly Model _peopleModel;

@@ -109,6 +109,27 @@ public sealed class HarmTests
         }
     }
 
+    [Fact]
+    public void Bend_ProbitsAndSigmoids_BoundsTheirCurvature()
+    {
+        DoseResponse[] responses =
+        [
+            .. ((double[])[0.05, 0.2, 0.34, 0.37, 1, 4]).Select(slope => new ProbitResponse(slope, 41)),
+            .. ((double[])[-0.9899, 0, 40, 1652500]).Select(n => new SigmoidResponse(0.9, -1, n, 1)),
+        ];
+        foreach (DoseResponse response in responses)
+        {
+            const double Step = 0.01;
+            for (double dose = 1e-6; dose < 1e6; dose *= 1.1)
+            {
+                (double below, double at, double above) =
+                    (Response(response, dose * (1 - Step)), Response(response, dose), Response(response, dose * (1 + Step)));
+                if (at > 1e-9)
+                    Assert.InRange(Math.Abs(below - 2 * at + above) / (Step * Step) / at, 0, response.Bend);
+            }
+        }
+    }
+
     private static int CheckLane(FlowHistory flows, HarmModel model, EncodedBlock block, Scenario scenario, int lane)
     {
         double[][] readings = new ScalarTransport(flows, scenario).Readings;

@@ -58,6 +58,14 @@ public sealed class BlockSimulator : IPlumeObserver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    void IPlumeObserver.Expect(int node)
+    {
+        _detections.Expect(node);
+        foreach (HarmMeter meter in _meters)
+            meter.Expect(node);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     void IPlumeObserver.Observe(in Tile tile)
     {
         if (tile.Node == Segment.NoNode)

@@ -53,6 +53,13 @@ internal sealed unsafe class DetectionRecorder
     public void BeginBundle(int firstLane) => _firstVector = firstLane / Bundle.LanesPerVector;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(int node)
+    {
+        if (_rowOf[node] > 0)
+            Prefetch.Lines(in _detected[(_rowOf[node] - 1) * _vectors + _firstVector], 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Observe(in Tile tile)
     {
         for (int kind = 0, sensor = tile.Node; kind < _thresholds.Length; kind++, sensor += _nodeCount)

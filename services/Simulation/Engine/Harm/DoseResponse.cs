@@ -9,6 +9,9 @@ public abstract record DoseResponse
     /// <summary>Near any dose d the response goes like d^p. This is the largest p; infinity for a step.</summary>
     internal abstract double Steepness { get; }
 
+    /// <summary>A bound on d^2 f''(d) / f(d), which for d^p is p (p - 1).</summary>
+    internal virtual double Bend => Math.Pow(Steepness + 1, 2);
+
     /// <summary>A bound on d^3 f'''(d) / f(d), which for d^p is p (p - 1) (p - 2).</summary>
     internal virtual double Wiggle => Math.Pow(Steepness + 1, 3);
 
@@ -26,6 +29,9 @@ public sealed record ProbitResponse(double Slope, double MedianDoseMgPerKg) : Do
 
     // Steepest at the end of the tail.
     internal override double Steepness => SlopeOfLn * (VectorMath.TailEnd + 0.2);
+
+    // p (1 - p) is at most a quarter, and p falls by at most SlopeOfLn^2 for each unit of ln d.
+    internal override double Bend => Steepness < 1 ? 0.25 + SlopeOfLn * SlopeOfLn : base.Bend;
 
     internal override double Wiggle => Steepness < 1 ? 0.4 + 3 * SlopeOfLn * SlopeOfLn : base.Wiggle;
 

@@ -26,6 +26,11 @@ internal abstract class HarmMeter(FlowHistory flows)
         _ => throw new ArgumentOutOfRangeException(nameof(objective), objective, "The objective has no meter."),
     };
 
+    /// <inheritdoc cref="IPlumeObserver.Expect"/>
+    public virtual void Expect(int node)
+    {
+    }
+
     /// <summary>Adds the harm of a node's tile. A node's tiles come in order of time.</summary>
     public abstract void Observe(in Tile tile);
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Plumewatch.Simulation.Engine.Transport;
@@ -7,8 +8,8 @@ namespace Plumewatch.Simulation.Engine.Harm;
 /// <summary>Counts people: each junction's population times the response to the dose that one of them has drunk so far.</summary>
 /// <remarks>
 /// The response is the dearest arithmetic of a run, and most of a plume is a faint tail that barely moves it. So it is
-/// evaluated slice by slice only while the dose grows fast. The rest of a tile follows a parabola through three points
-/// (an error of at most <see cref="InterpolationError"/>), or is put off while the dose has hardly grown
+/// evaluated slice by slice only while the dose grows fast. The rest of a tile follows a parabola through three points, or a
+/// line through two (an error of at most <see cref="InterpolationError"/>), or is put off while the dose has hardly grown
 /// (<see cref="StaleError"/>). A tile takes three passes: choose the points of all vectors, evaluate them, add the rises.
 /// </remarks>
 internal sealed unsafe class ResponseMeter : HarmMeter
@@ -21,6 +22,7 @@ internal sealed unsafe class ResponseMeter : HarmMeter
     private readonly DoseResponse _response;
     private readonly Drinking _drinking;
     private readonly float _staleGrowth;
+    private readonly float _straightGrowth;
     private readonly float _smoothGrowth;
 
     // By junction. Slot is one more than its place in _doses, or 0 until the bundle reaches it.
@@ -45,13 +47,21 @@ internal sealed unsafe class ResponseMeter : HarmMeter
             _junctions[junction] = ((float)people, (float)scale, 0);
         }
 
-        // Growth g leaves a stale response short by at most its steepness times g, and a parabola misses it by g^3 / 125
-        // times its wiggle. For a step both allow no growth at all.
+        // Growth g leaves a stale response short by at most its steepness times g. A line misses it by g^2 / 8 times its bend,
+        // and a parabola by g^3 / 125 times its wiggle. For a step the last two allow no growth at all.
         _staleGrowth = (float)(1 + StaleError / Math.Max(response.Steepness, 1));
+        _straightGrowth = (float)(1 + Math.Sqrt(8 * InterpolationError / response.Bend));
         _smoothGrowth = (float)(1 + Math.Cbrt(125 * InterpolationError / response.Wiggle));
     }
 
     private static int VectorsPerJunction => Bundle.MaxVectors * sizeof(Dose) / sizeof(Vector512<float>);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Expect(int node)
+    {
+        int slot = _junctions[node].Slot is > 0 and int known ? known - 1 : _reached.Count;
+        Prefetch.Lines(in _doses.Origin[slot * VectorsPerJunction], VectorsPerJunction);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
@@ -63,36 +73,45 @@ internal sealed unsafe class ResponseMeter : HarmMeter
             return;
         slot = slot > 0 ? slot : Reach(tile.Node);
         var doses = (Dose*)(_doses.Origin + (slot - 1) * VectorsPerJunction);
-        int vectors = tile.VectorCount, sliceCount = litres.Length, planCount = 0;
         Plan* plans = stackalloc Plan[Bundle.MaxVectors];
-        Vector512<float>* point = _points.Origin;
 
-        fixed (Vector512<float>* concentrations = tile.Concentrations)
+        fixed (Vector512<float>* concentrations = tile.Concentrations, added = AddedIn(tile))
         {
-            for (int v = 0; v < vectors; v++)
+            // A bit for each vector, found without a branch, which would wait for memory and then mispredict.
+            var strips = new Strip(litres, concentrations, tile.VectorCount);
+            uint due = 0, curved = 0, steep = 0;
+            for (int v = 0; v < tile.VectorCount; v++)
             {
-                var strip = new Strip(litres, concentrations + v, vectors);
-                Vector512<float> before = doses[v].Mass;
-                Vector512<float> drawn = _drinking.FollowsDemand ? tile.Summaries[v].DrawnMg : strip.Total();
-                Vector512<float> after = doses[v].Mass = before + drawn;
-                if (!Vector512.GreaterThanAny(after, doses[v].MassAtResponse * _staleGrowth))
-                    continue;
-                doses[v].MassAtResponse = after;
+                Vector512<float> drawn = _drinking.FollowsDemand ? tile.Summaries[v].DrawnMg : strips.From(v).Total();
+                Vector512<float> before = doses[v].Mass, after = doses[v].Mass = before + drawn;
+                (plans[v].Before, plans[v].Rest, plans[v].First, plans[v].Smooth) = (before, drawn, 0, 0);
+                due |= Exceeds(after, doses[v].MassAtResponse * _staleGrowth) << v;
+                curved |= Exceeds(after, before * _straightGrowth) << v;
+                steep |= Exceeds(after, before * _smoothGrowth) << v;
+            }
+            if (due == 0)
+                return;
 
-                ref Plan plan = ref plans[planCount++];
-                plan = new Plan { Vector = v, Rest = drawn };
-                if (Vector512.GreaterThanAny(after, before * _smoothGrowth))
-                    point = PlanSteepSlices(ref plan, strip, before, scale, point);
-                if (plan.Smooth < sliceCount)
+            Vector512<float>* point = _points.Origin;
+            for (uint left = due & curved; left != 0; left &= left - 1)
+            {
+                int v = BitOperations.TrailingZeroCount(left);
+                Vector512<float> after = doses[v].MassAtResponse = doses[v].Mass;
+                if ((steep >> v & 1) != 0)
+                    point = PlanSteepSlices(ref plans[v], strips.From(v), scale, point);
+                if (plans[v].Smooth < litres.Length)
                 {
-                    *point++ = (after - plan.Rest * 0.5f) * scale;
+                    *point++ = (after - plans[v].Rest * 0.5f) * scale;
                     *point++ = after * scale;
                 }
             }
-            if (planCount == 0)
-                return;
+            for (uint left = due & ~curved; left != 0; left &= left - 1)
+            {
+                Dose* dose = doses + BitOperations.TrailingZeroCount(left);
+                *point++ = (dose->MassAtResponse = dose->Mass) * scale;
+            }
             _response.Evaluate(new Span<Vector512<float>>(_points.Origin, (int)(point - _points.Origin)));
-            AddRises(new Strip(litres, concentrations, vectors), AddedIn(tile), new(plans, planCount), doses, people);
+            AddRises(strips, added, due & curved, due & ~curved, plans, doses, people);
         }
     }
 
@@ -103,45 +122,14 @@ internal sealed unsafe class ResponseMeter : HarmMeter
         _reached.Clear();
     }
 
-    /// <summary>
-    /// Spreads a rise over slices along the parabola through the response at the start, the middle and the end.
-    /// </summary>
-    /// <returns>The rise.</returns>
-    /// <remarks>
-    /// At the share s of the mass the parabola has risen by (rise + bulge) s - bulge s^2. It passes the middle point when the
-    /// bulge is four times that point's height above the straight line. Its slope falls by 2 bulge for each unit of s, and
-    /// a slice adds its share times the slope at its middle.
-    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> AddParabola(
-        Vector512<float> start, Vector512<float>* middleAndEnd, Strip strip, Vector512<float> drawn, float people,
-        Vector512<float>* added)
-    {
-        // A lane that draws nothing here has no slice to add a rise to. Limiting the bulge keeps the parabola rising.
-        Vector512<float> drinking = Vector512.GreaterThan(drawn, Vector512.Create(1e-30f));
-        Vector512<float> rise = Vector512.MaxNative(middleAndEnd[1] - start, Vector512<float>.Zero) & drinking;
-        Vector512<float> bulge = Vector512.ClampNative((middleAndEnd[0] - start) * 4 - rise * 2, rise * -0.9f, rise * 0.9f);
-        Vector512<float> perMg = (Vector512<float>.One / drawn) & drinking;
-        Vector512<float> slope = (rise + bulge) * people, bend = bulge * people;
-
-        Vector512<float>* concentration = strip.Concentrations;
-        foreach (float draw in strip.Litres)
-        {
-            Vector512<float> share = *concentration * Vector512.Create(draw) * perMg, halfFall = bend * share;
-            slope -= halfFall;
-            *added += share * slope;
-            slope -= halfFall;
-            concentration += strip.Stride;
-            added += strip.Stride;
-        }
-        return rise;
-    }
+    private static uint Exceeds(Vector512<float> values, Vector512<float> limits) =>
+        Vector512.GreaterThanAny(values, limits) ? 1u : 0u;
 
     /// <summary>Writes the dose after each slice, from the first that adds any until all that is left is smooth growth.</summary>
     /// <returns>The place of the next point.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector512<float>* PlanSteepSlices(
-        ref Plan plan, Strip strip, Vector512<float> before, float scale, Vector512<float>* point)
+    private Vector512<float>* PlanSteepSlices(ref Plan plan, Strip strip, float scale, Vector512<float>* point)
     {
         int k = 0, count = strip.Litres.Length;
         while (k < count - 1 && strip[k].AsInt32() == Vector512<int>.Zero)
@@ -150,7 +138,8 @@ internal sealed unsafe class ResponseMeter : HarmMeter
 
         // For a step nothing is smooth. Neither are the last few slices.
         int lastSmooth = _smoothGrowth > 1 ? count - ShortestParabola : -1;
-        Vector512<float> mass = Vector512<float>.Zero, enough = (before + plan.Rest) * (1 / _smoothGrowth) - before;
+        Vector512<float> before = plan.Before, mass = Vector512<float>.Zero;
+        Vector512<float> enough = (before + plan.Rest) * (1 / _smoothGrowth) - before;
         while (k < count)
         {
             mass += strip[k++];
@@ -167,29 +156,33 @@ internal sealed unsafe class ResponseMeter : HarmMeter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddRises(Strip tile, Span<Vector512<float>> addedInTile, ReadOnlySpan<Plan> plans, Dose* doses, float people)
+    private void AddRises(
+        Strip strips, Vector512<float>* addedInTile, uint curved, uint straight, Plan* plans, Dose* doses, float people)
     {
         Vector512<float>* point = _points.Origin;
-        fixed (Vector512<float>* firstAdded = addedInTile)
+        for (; curved != 0; curved &= curved - 1)
         {
-            foreach (ref readonly Plan plan in plans)
+            int v = BitOperations.TrailingZeroCount(curved);
+            ref readonly Plan plan = ref plans[v];
+            Vector512<float> response = doses[v].Response;
+            Vector512<float>* added = addedInTile + plan.First * strips.Stride + v;
+            for (int left = plan.Smooth - plan.First; left > 0; left--, added += strips.Stride)
             {
-                Vector512<float> response = doses[plan.Vector].Response;
-                Vector512<float>* added = firstAdded + plan.First * tile.Stride + plan.Vector;
-                for (int left = plan.Smooth - plan.First; left > 0; left--, added += tile.Stride)
-                {
-                    Vector512<float> next = Vector512.MaxNative(*point++, response);
-                    *added += (next - response) * people;
-                    response = next;
-                }
-                if (plan.Smooth < tile.Litres.Length)
-                {
-                    var strip = new Strip(tile.Litres, tile.Concentrations + plan.Vector, tile.Stride);
-                    response += AddParabola(response, point, strip.From(plan.Smooth), plan.Rest, people, added);
-                    point += 2;
-                }
-                doses[plan.Vector].Response = response;
+                Vector512<float> next = Vector512.MaxNative(*point++, response);
+                *added += (next - response) * people;
+                response = next;
             }
+            if (plan.Smooth < strips.Litres.Length)
+            {
+                response += strips.From(v, plan.Smooth).AddParabola(response, point, plan.Rest, people, added);
+                point += 2;
+            }
+            doses[v].Response = response;
+        }
+        for (; straight != 0; straight &= straight - 1)
+        {
+            int v = BitOperations.TrailingZeroCount(straight);
+            doses[v].Response += strips.From(v).AddLine(doses[v].Response, *point++, plans[v].Rest, people, addedInTile + v);
         }
     }
 
@@ -201,40 +194,13 @@ internal sealed unsafe class ResponseMeter : HarmMeter
         return _junctions[junction].Slot = _reached.Count;
     }
 
-    /// <summary>One vector of lanes through the slices of a tile.</summary>
-    private readonly ref struct Strip(ReadOnlySpan<float> litres, Vector512<float>* concentrations, nint stride)
-    {
-        public readonly ReadOnlySpan<float> Litres = litres;
-        public readonly Vector512<float>* Concentrations = concentrations;
-        public readonly nint Stride = stride;
-
-        /// <summary>The mg drawn in a slice.</summary>
-        public Vector512<float> this[int k]
-        {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => Concentrations[k * Stride] * Vector512.Create(Litres[k]);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Strip From(int k) => new(Litres[k..], Concentrations + k * Stride, Stride);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector512<float> Total()
-        {
-            Vector512<float> mass = Vector512<float>.Zero;
-            for (int k = 0; k < Litres.Length; k++)
-                mass += this[k];
-            return mass;
-        }
-    }
-
     /// <summary>
-    /// A vector's slices from First are evaluated one by one. Those from Smooth draw the Rest, along a parabola.
+    /// A vector's slices from First are evaluated one by one. Those from Smooth draw the Rest, along a parabola or a line.
     /// </summary>
     private struct Plan
     {
-        public Vector512<float> Rest;
-        public int Vector, First, Smooth;
+        public Vector512<float> Before, Rest;
+        public int First, Smooth;
     }
 
     private struct Dose

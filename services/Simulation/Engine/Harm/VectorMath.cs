@@ -36,9 +36,9 @@ internal static class VectorMath
         Vector512<float> x = Vector512.MinNative(distance, Vector512.Create(TailEnd));
         Vector512<float> x2 = x * x;
         Vector512<float> high = Line(x, 2.06322893e-7f, -2.45271276e-6f) * x2 + Line(x, -3.61162115e-5f, 6.8024879e-4f);
-        Vector512<float> low = Line(x, -1.39910535e-3f, -0.0177549739f) * x2 + Line(x, -0.0477821811f, 0.957604609f);
-        Vector512<float> tail = (high * (x2 * x2) + low) & Vector512.Equals(x, distance);
-        tail *= tail;
+        Vector512<float> root = high * x2 + Line(x, -1.39910535e-3f, -0.0177549739f);
+        root = root * x2 + Line(x, -0.0477821811f, 0.957604609f);
+        Vector512<float> tail = Vector512.ConditionalSelect(Vector512.Equals(x, distance), root * root, Vector512<float>.Zero);
         tail *= tail;
         tail *= tail;
         tail *= tail;

@@ -81,6 +81,9 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph, TransportMemory? 
     private void Visit(int index, IPlumeObserver observer)
     {
         ref readonly Segment segment = ref graph.Segments[index];
+        graph.PrefetchAfter(index);
+        if (segment.IsRead)
+            observer.Expect(segment.Node);
         ReadOnlySpan<float> litres = graph.LitresOf(segment, _litres);
         Span<VectorSummary> summaries = _summaries.AsSpan(0, _vectors);
         int size = segment.SliceCount * _vectors;

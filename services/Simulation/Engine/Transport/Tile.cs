@@ -59,6 +59,11 @@ internal readonly ref struct Tile
 
 internal interface IPlumeObserver
 {
+    /// <summary>Called before a node's tile is mixed, which leaves time to fetch what is kept about that node.</summary>
+    void Expect(int node)
+    {
+    }
+
     /// <summary>Called for each tile that holds any contaminant. A node's tiles come in order of time.</summary>
     void Observe(in Tile tile);
 }

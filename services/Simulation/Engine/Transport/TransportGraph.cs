@@ -85,7 +85,21 @@ public sealed class TransportGraph
         return buffer[..segment.SliceCount];
     }
 
+    /// <summary>The next segment is mostly the next to be visited.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void PrefetchAfter(int index)
+    {
+        ref readonly Segment next = ref Segments[Math.Min(index + 1, Segments.Length - 1)];
+        Window window = _windows[next.Window];
+        Prefetch.Lines(in next, 3);
+        Prefetch.Lines(in window.Edges[next.FirstEdge], 6);
+        Prefetch.Lines(in window.Draws[next.FirstDraw], 2);
+        Prefetch.Lines(in Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(window.Sources), next.FirstSource), 1);
+        Prefetch.Lines(in Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_readers), next.FirstReader), 1);
+    }
+
     /// <summary>In ascending order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<int> ReadersOf(in Segment segment) => _readers.AsSpan(segment.FirstReader..segment.ReaderEnd);
 
     /// <summary>The segments in which a source at the node acts between two times.</summary>
