@@ -28,19 +28,35 @@ internal sealed unsafe class VolumeMeter(FlowHistory flows, HarmModel model) : H
         if (first == end)
             return;
         fixed (Vector512<float>* concentrations = tile.Concentrations, volumes = AddedIn(tile))
+            Add(tile.Litres, weight, concentrations + first, volumes + first, end - first, tile.VectorCount);
+    }
+
+    // Written out, since a loop of so few turns would take longer than its work.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Add(
+        ReadOnlySpan<float> draws, float weight, Vector512<float>* concentrations, Vector512<float>* volumes, nint count,
+        nint stride)
+    {
+        Vector512<float> hazard = Vector512.Create(_hazardMgPerL);
+        foreach (float draw in draws)
         {
-            nint row = 0, vectors = tile.VectorCount;
-            foreach (float draw in tile.Litres)
-            {
-                Vector512<float> litres = Vector512.Create(draw * weight);
-                for (nint at = row + first; at < row + end; at++)
-                {
-                    Vector512<float> volume = volumes[at], isHazard = Vector512.GreaterThan(concentrations[at], hazard);
-                    volumes[at] = Vector512.ConditionalSelect(isHazard, volume + litres, volume);
-                }
-                row += vectors;
-            }
+            Vector512<float> litres = Vector512.Create(draw * weight);
+            Add(concentrations[0], hazard, litres, volumes);
+            if (count > 1) Add(concentrations[1], hazard, litres, volumes + 1);
+            if (count > 2) Add(concentrations[2], hazard, litres, volumes + 2);
+            if (count > 3) Add(concentrations[3], hazard, litres, volumes + 3);
+            if (count > 4) Add(concentrations[4], hazard, litres, volumes + 4);
+            if (count > 5) Add(concentrations[5], hazard, litres, volumes + 5);
+            concentrations += stride;
+            volumes += stride;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(Vector512<float> mgPerL, Vector512<float> hazard, Vector512<float> litres, Vector512<float>* sum)
+    {
+        Vector512<float> volume = *sum;
+        *sum = Vector512.ConditionalSelect(Vector512.GreaterThan(mgPerL, hazard), volume + litres, volume);
     }
 }
 
