@@ -28,6 +28,9 @@ public sealed class HarmCurves
 
     private const ushort UndetectedCode = ushort.MaxValue;
 
+    // By a cell's first byte. Each cell waits for the length of the one before, and looking it up is quicker than dividing.
+    private static readonly byte[] PlaneBytes = [.. Enumerable.Range(0, 256).Select(header => (byte)(2 * (header % Widths)))];
+
     private Vector256<ushort>[] _cells = [];
     private int _cellsPerChunk;
     private float _scale;
@@ -57,6 +60,7 @@ public sealed class HarmCurves
 
         bool isShiftable = column[0] == ShiftableFormat;
         int delay = isShiftable ? Math.Min(MemoryMarshal.Read<int>(column[HeaderBytes..]), stepCount - 1) : 0;
+        byte[] planeBytes = PlaneBytes;
         int at = isShiftable ? ShiftableHeaderBytes : HeaderBytes;
         for (int chunk = 0; chunk < chunkCount; chunk++)
         {
@@ -66,7 +70,7 @@ public sealed class HarmCurves
             for (uint header; (header = column[at++]) != EndOfChunk; step++)
             {
                 (uint skipped, uint width) = Math.DivRem(header, Widths);
-                at += 2 * (int)width;
+                at += planeBytes[header];
                 step += (int)skipped;
                 codes += BitPlanes.Read(column, at, (int)width);
                 byStep[step] = codes;

@@ -487,6 +487,7 @@ class ReadDetectionSetsRequest(google.protobuf.message.Message):
     OBJECTIVE_FIELD_NUMBER: builtins.int
     FIRST_BLOCK_FIELD_NUMBER: builtins.int
     BLOCK_END_FIELD_NUMBER: builtins.int
+    OTHER_OBJECTIVES_FIELD_NUMBER: builtins.int
     scenario_set: typing.Text
     """`scenarioSets/{id}`."""
 
@@ -503,6 +504,10 @@ class ReadDetectionSetsRequest(google.protobuf.message.Message):
     block_end: builtins.int
     """The index after the last block to send. 0 means the set's end."""
 
+    @property
+    def other_objectives(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[plumewatch.v1.scenarios_pb2.Objective.ValueType]:
+        """Further objectives to send, from the same reading of the set."""
+        pass
     def __init__(self,
         *,
         scenario_set: typing.Text = ...,
@@ -510,8 +515,9 @@ class ReadDetectionSetsRequest(google.protobuf.message.Message):
         objective: plumewatch.v1.scenarios_pb2.Objective.ValueType = ...,
         first_block: builtins.int = ...,
         block_end: builtins.int = ...,
+        other_objectives: typing.Optional[typing.Iterable[plumewatch.v1.scenarios_pb2.Objective.ValueType]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["block_end",b"block_end","first_block",b"first_block","objective",b"objective","scenario_set",b"scenario_set","sensors",b"sensors"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["block_end",b"block_end","first_block",b"first_block","objective",b"objective","other_objectives",b"other_objectives","scenario_set",b"scenario_set","sensors",b"sensors"]) -> None: ...
 global___ReadDetectionSetsRequest = ReadDetectionSetsRequest
 
 class ReadDetectionSetsResponse(google.protobuf.message.Message):
@@ -519,18 +525,23 @@ class ReadDetectionSetsResponse(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     SENSOR_FIELD_NUMBER: builtins.int
     CHUNK_FIELD_NUMBER: builtins.int
+    OBJECTIVE_FIELD_NUMBER: builtins.int
     sensor: builtins.int
     """The stored sensor's index."""
 
     chunk: builtins.bytes
     """Blocks and penalties, encoded as docs/storage.md describes."""
 
+    objective: plumewatch.v1.scenarios_pb2.Objective.ValueType
+    """The objective of these penalties."""
+
     def __init__(self,
         *,
         sensor: builtins.int = ...,
         chunk: builtins.bytes = ...,
+        objective: plumewatch.v1.scenarios_pb2.Objective.ValueType = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["chunk",b"chunk","sensor",b"sensor"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["chunk",b"chunk","objective",b"objective","sensor",b"sensor"]) -> None: ...
 global___ReadDetectionSetsResponse = ReadDetectionSetsResponse
 
 class CreatePlacementRequest(google.protobuf.message.Message):
