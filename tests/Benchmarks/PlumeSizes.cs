@@ -22,23 +22,32 @@ internal static class PlumeSizes
         epanet.SolveHydraulics();
 
         var random = new Random(1);
-        List<(int Ours, int Theirs)> sizes = [];
+        List<(int[] Ours, int[] Theirs)> plumes = [];
         for (int count = int.Parse(arguments.Option("--scenarios") ?? "400"); count > 0; count--)
         {
             (int node, int start) = (random.Next(network.JunctionCount), StepSeconds * random.Next(288));
-            var injection = new Injection(node, SourceType.Mass, SimulationBenchmark.MgPerMinute, start, start + InjectionSeconds);
-            sizes.Add((PlumeTrace.Of(graph, new(0, 1, [injection])).Arrivals(0).Count(), NodesReached(epanet, injection)));
+            var source = new Injection(node, SourceType.Mass, SimulationBenchmark.MgPerMinute, start, start + InjectionSeconds);
+            int[] ours = [.. PlumeTrace.Of(graph, new(0, 1, [source])).Arrivals(0).Select(arrival => arrival.Node)];
+            plumes.Add((ours, NodesReached(epanet, source)));
         }
-        (int Ours, int Theirs)[] large = [.. sizes.Where(size => size.Theirs >= LargePlume).Order()];
-        Report.Row("Mean nodes reached: ours, EPANET's",
-            $"{sizes.Average(size => size.Ours):N0}, {sizes.Average(size => size.Theirs):N0}");
-        Report.Row($"Plumes of {LargePlume} nodes, of {sizes.Count}: ours, EPANET's",
-            $"{sizes.Count(size => size.Ours >= LargePlume)}, {large.Length}");
-        Report.Row("The smallest of EPANET's here", string.Join(", ", large.Take(6).Select(size => $"{size.Ours} ({size.Theirs})")));
+
+        int[] sensors = [.. (arguments.Option("--at")?.Split(',') ?? []).Select(network.IndexOfNode)];
+        void Show(string engine, int[][] all)
+        {
+            int[][] large = [.. all.Where(plume => plume.Length >= LargePlume)];
+            Report.Row($"{engine}: mean nodes reached", $"{all.Average(plume => plume.Length):N0}");
+            Report.Row($"  plumes of {LargePlume} nodes, of {all.Length}; those that the sensors miss",
+                $"{large.Length}; {large.Count(plume => !plume.Intersect(sensors).Any())}");
+        }
+
+        Show("Ours", [.. plumes.Select(plume => plume.Ours)]);
+        Show("EPANET", [.. plumes.Select(plume => plume.Theirs)]);
+        Report.Row("  the fewest nodes that one of those reaches here",
+            $"{plumes.Where(plume => plume.Theirs.Length >= LargePlume).Min(plume => (int?)plume.Ours.Length)}");
         return 0;
     }
 
-    private static int NodesReached(Epanet epanet, Injection injection)
+    private static int[] NodesReached(Epanet epanet, Injection injection)
     {
         double[] readings = new double[epanet.NodeCount];
         bool[] isReached = new bool[epanet.NodeCount];
@@ -50,6 +59,6 @@ internal static class PlumeSizes
             for (int node = 0; node < readings.Length; node++)
                 isReached[node] |= readings[node] > 0;
         }
-        return isReached.Count(reached => reached);
+        return [.. Enumerable.Range(0, isReached.Length).Where(node => isReached[node])];
     }
 }

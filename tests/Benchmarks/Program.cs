@@ -8,7 +8,7 @@ var commands = new Dictionary<string, (string Usage, Func<Arguments, int> Run)>
     ["agreement"] = ("--epanet LIBRARY MODEL...   our heads and flows against EPANET's", HydraulicsAgreement.Run),
     ["simulation"] =
         ("--epanet LIBRARY [--data FOLDER] MODEL...   scenarios per core-second against EPANET", SimulationBenchmark.Run),
-    ["plumes"] = ("--epanet LIBRARY [--scenarios N] MODEL   the nodes that plumes reach, against EPANET", PlumeSizes.Run),
+    ["plumes"] = ("--epanet LIBRARY [--scenarios N] [--at IDS] MODEL   the nodes that plumes reach", PlumeSizes.Run),
     ["threads"] = ("[--every N] MODEL   one core against two", SimulationBenchmark.Threads),
     ["growth"] = ("time and memory on towns ten times apart in size", SimulationBenchmark.Growth),
     ["release"] = ("--build PLUMEWATCH.DLL [--every N] MODEL   simulation against another build", RoutingBenchmark.Release),

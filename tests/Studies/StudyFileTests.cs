@@ -23,6 +23,7 @@ public sealed class StudyFileTests
     [InlineData("sensors: 2.5", "s.yaml:1: sensors is 2.5, but must be a whole number.")]
     [InlineData("model: a.inp\nsites:", "s.yaml:2: sites has no value.")]
     [InlineData("across: worst", "s.yaml:1: across is 'worst', but must be one of mean, regret.")]
+    [InlineData("model: [a\nsensors: x\n", "s.yaml:1: this is not valid YAML. A bracket")]
     [InlineData("sensors: 2\nsensors: 3", "s.yaml:2: this is not valid YAML. The key 'sensors' is given twice.")]
     [InlineData("timeLimit: 2m\ntime_limit: 3m", "s.yaml:2: timeLimit is given twice.")]
     [InlineData("scenarios:\n\thorizon: 2h", "s.yaml:2: this is not valid YAML. Indent with spaces")]

@@ -28,7 +28,7 @@ internal sealed class ExportCommand : Verb
     public override async Task RunAsync(Session session)
     {
         string prefix = session.Get(_prefix)!;
-        OutputFile.CheckFolder(prefix + ".impact");
+        OutputFile.CheckFolder(prefix + ".*");
         var request = new ExportTableRequest
         {
             Measure = MeasureOptions.Read(session),

@@ -17,7 +17,7 @@ internal static class GlobalOptions
         Everywhere(Flags.Count("--threads", "Threads of the embedded services. Default: one for each core."));
 
     public static Option<int?> Memory { get; } =
-        Everywhere(Flags.Count("--memory", "Megabytes for the embedded caches; a larger set is streamed. Default 1200."));
+        Everywhere(Flags.Count("--memory", "Megabytes for the embedded caches; a larger set is streamed. Default 1200 at most."));
 
     public static Option<string?> Encoding { get; } =
         Everywhere(Flags.Text("--encoding", "NAME", "The encoding of text files, like windows-1250. Default: detected."));

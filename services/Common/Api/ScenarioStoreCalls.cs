@@ -108,8 +108,9 @@ public static class ScenarioStoreCalls
         (await store.ReadDetectionSetsByObjectiveAsync(request, cancellation))[request.Objective];
 
     /// <returns>The request's objective, and those of its others that the store sent. An older store sends none.</returns>
-    public static async Task<Dictionary<Objective, Dictionary<int, List<ReadOnlyMemory<byte>>>>> ReadDetectionSetsByObjectiveAsync(
-        this ScenarioStoreServiceClient store, ReadDetectionSetsRequest request, CancellationToken cancellation)
+    public static async Task<Dictionary<Objective, Dictionary<int, List<ReadOnlyMemory<byte>>>>>
+        ReadDetectionSetsByObjectiveAsync(
+            this ScenarioStoreServiceClient store, ReadDetectionSetsRequest request, CancellationToken cancellation)
     {
         Dictionary<int, List<ReadOnlyMemory<byte>>> NoChunks() =>
             request.Sensors.Distinct().ToDictionary(sensor => sensor, _ => new List<ReadOnlyMemory<byte>>());

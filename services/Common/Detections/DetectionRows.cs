@@ -110,9 +110,12 @@ public readonly struct DetectionRows(ReadOnlyMemory<byte> encoded)
         Span<Vector512<ushort>> vectors = MemoryMarshal.Cast<ushort, Vector512<ushort>>(steps);
         for (int group = 0; group < groups.Length; group++)
         {
-            Vector512<ushort> sums = Avx512BW.PermuteVar32x16(Vector512.Create(groups[group]).AsUInt16(), lanes >> 3) * multiples >> 14;
+            Vector512<ushort> sums = Avx512BW.PermuteVar32x16(Vector512.Create(groups[group]).AsUInt16(), lanes >> 3);
+            sums = sums * multiples >> 14;
             sums = Avx512Vbmi2.Expand(sums, Vector512.Equals(sums, Vector512.Create((ushort)Exception)), Vector512.Load(next));
             next += ExceptionCount(groups[group]);
+
+            // Running sums within each four lanes, then over the totals of the fours before.
             sums += (sums.AsUInt64() << 16).AsUInt16();
             sums += (sums.AsUInt64() << 32).AsUInt16();
             Vector512<long> totals = Avx512BW.PermuteVar32x16(sums, lanes | Vector512.Create((ushort)3)).AsInt64();

@@ -39,7 +39,9 @@ public static class RpcErrors
         InputException bad => Of(Code.InvalidArgument, "BAD_INPUT", bad.Message, bad.Field),
         OperationCanceledException => Of(Code.Cancelled, "CANCELLED", "The call was cancelled."),
         InvalidDataException => Of(Code.DataLoss, "DAMAGED_DATA", error.Message),
-        OutOfMemoryException => Of(Code.ResourceExhausted, "OUT_OF_MEMORY", "There is not enough memory for this request."),
+        OutOfMemoryException => Of(Code.ResourceExhausted, "OUT_OF_MEMORY",
+            "There is not enough memory for this request. Lower --memory or PLUMEWATCH_MEMORY_MB, simulate a --sample, or "
+            + "allow the process more memory."),
         _ => new RpcException(new Grpc.Core.Status(StatusCode.Internal, $"{error.GetType().Name}: {error.Message}", error)),
     };
 }

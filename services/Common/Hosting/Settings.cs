@@ -19,7 +19,9 @@ public sealed record Settings
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>What caches and the index builder may hold. A larger set is streamed.</summary>
-    public long MemoryBytes { get; init; } = 1200L << 20;
+    /// <remarks>In a small container the default is half of what is left once the program has its own.</remarks>
+    public long MemoryBytes { get; init; } =
+        Math.Clamp((GC.GetGCMemoryInfo().TotalAvailableMemoryBytes - (100L << 20)) / 2, 8L << 20, 1200L << 20);
 
     [ConfigurationKeyName("MEMORY_MB"), Positive]
     public int MemoryMb

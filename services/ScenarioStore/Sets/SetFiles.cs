@@ -179,7 +179,8 @@ public sealed class SetFiles
     }
 
     private async Task<List<DetectionChunk>> ChunksAsync(
-        IEnumerable<int> blocks, Dictionary<int, List<int>> sensorsByBlock, Objective[] objectives, CancellationToken cancellation)
+        IEnumerable<int> blocks, Dictionary<int, List<int>> sensorsByBlock, Objective[] objectives,
+        CancellationToken cancellation)
     {
         var columns = new BlockColumns(true, true, objectives);
         PenaltyRows[] rows = Array.ConvertAll(objectives, objective => new PenaltyRows(objective));

@@ -85,7 +85,7 @@ internal sealed class PreparedRun
             ScenarioCount = Plan.ScenarioCount,
             RunTime = ((int)Math.Ceiling((compiled + (clock.Elapsed - compiled) * scale / threads).TotalSeconds)).ToDuration(),
             StoredBytes = (long)(bytes * scale),
-            MemoryBytes = _setup.MemoryNeed(threads, flows.Slices.Length).Bytes,
+            MemoryBytes = _setup.MemoryNeed(threads, flows.Slices.Length).ResidentBytes,
             Population = Enumerable.Range(0, flows.Network.JunctionCount).Sum(junction => Solved.Harm.PeopleAt(junction, flows)),
         };
     }

@@ -29,7 +29,7 @@ public sealed class DetectionSetCache(
     {
         Dictionary<Key, DetectionSet> found = [];
         List<Key> absent = [];
-        foreach (Key key in objectives.SelectMany(objective => sensors.Distinct().Select(sensor => new Key(set, objective, sensor))))
+        foreach (Key key in from objective in objectives from sensor in sensors.Distinct() select new Key(set, objective, sensor))
         {
             if (_decoded.Find(key) is { } decoded)
                 found[key] = decoded;
@@ -68,7 +68,8 @@ public sealed class DetectionSetCache(
         // Each read brings at least its first objective.
         while (keys.FindAll(key => !encoded.ContainsKey(key)) is [Key first, ..] missing)
         {
-            int[] sensors = [.. missing.Where(key => key.Objective == first.Objective).Select(key => key.Sensor).Take(SensorsPerRead)];
+            int[] sensors =
+                [.. missing.Where(key => key.Objective == first.Objective).Select(key => key.Sensor).Take(SensorsPerRead)];
             var others = missing.Where(key => key.Objective != first.Objective && sensors.Contains(key.Sensor));
             var request = new V1.ReadDetectionSetsRequest
             {

@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 
 namespace Plumewatch.Simulation.Engine.Transport;
 
-/// <summary>A segment keeps the litres that consumers draw once for each of its flow periods. This finds those of each slice.</summary>
+/// <summary>A segment keeps the litres drawn once for each of its flow periods. This finds those of each slice.</summary>
 internal sealed class DrawIndex
 {
     /// <summary>It reads this far past a segment's draws.</summary>

@@ -40,6 +40,9 @@ public readonly record struct MemoryNeed(Network Network, int SliceCount, int St
         }
     }
 
+    /// <summary>With what .NET itself takes outside its heap, which its limits do not count.</summary>
+    public long ResidentBytes => Bytes + ProcessBytes;
+
     private long TileBytes => (long)Network.Nodes.Count * Math.Min(SecondsInPipes / StepSeconds + 2, SliceCount)
         * Vectors * Bundle.LanesPerVector * sizeof(float);
 
@@ -63,8 +66,8 @@ public readonly record struct MemoryNeed(Network Network, int SliceCount, int St
             return;
         string fewerThreads = Threads > 1 && (this with { Threads = 1 }).Bytes <= availableBytes ? ", fewer --threads" : "";
         throw new InputException(
-            $"{Network.Nodes.Count:N0} nodes over {SliceCount:N0} time steps need about {Bytes / 1e9:0.0#} GB of memory, and "
-            + $"this machine or container allows {availableBytes / 1e9:0.0#} GB. Give a longer --reading-step, a shorter "
-            + $"--duration{fewerThreads}, or more memory.", "spec.horizon");
+            $"{Network.Nodes.Count:N0} nodes over {SliceCount:N0} time steps need about {Math.Ceiling(Bytes / 1e6):N0} MB of "
+            + $"memory, and this machine or container allows {availableBytes / 1_000_000:N0} MB. Give a longer "
+            + $"--reading-step, a shorter --duration{fewerThreads}, or more memory.", "spec.horizon");
     }
 }

@@ -21,7 +21,8 @@ internal sealed unsafe class PlumeRouter(TransportGraph graph, TransportMemory? 
     private readonly List<int> _withTails = [];
 
     // By segment of the window at hand: a linked list of those whose tiles are freed after it, each plus one.
-    private readonly (int First, int Next)[] _expiring = new (int, int)[BitOperations.RoundUpToPowerOf2((uint)graph.LongestWindow)];
+    private readonly (int First, int Next)[] _expiring =
+        new (int, int)[BitOperations.RoundUpToPowerOf2((uint)graph.LongestWindow)];
 
     // The bundle's injections by node, and the segments in which any of them acts.
     private readonly Dictionary<int, List<(int Lane, Injection Injection)>> _injections = [];

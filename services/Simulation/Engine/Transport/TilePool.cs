@@ -24,7 +24,8 @@ internal sealed unsafe class TilePool
     private readonly Vector512<float>*[] _origins = new Vector512<float>*[(int.MaxValue >> ChunkBits) + 1];
 
     // By the power of two that its slices round up to.
-    private readonly Stack<int>[] _tiles = [.. Enumerable.Range(0, SizeClass(Segment.MaxSlices) + 1).Select(_ => new Stack<int>())];
+    private readonly Stack<int>[] _tiles =
+        [.. Enumerable.Range(0, SizeClass(Segment.MaxSlices) + 1).Select(_ => new Stack<int>())];
     private readonly Stack<int> _pages = [];
 
     // By the last window that reads it: the page of tails that is being filled. A full one waits for its last reader.
@@ -32,7 +33,8 @@ internal sealed unsafe class TilePool
     private readonly PriorityQueue<int, int> _full = new();
     private int _vectors, _segment, _window, _chunk, _used;
 
-    public TilePool(int windowCount, TransportMemory memory) => (_open, _chunks) = (new (int, int, int)[windowCount], memory.Tiles);
+    public TilePool(int windowCount, TransportMemory memory) =>
+        (_open, _chunks) = (new (int, int, int)[windowCount], memory.Tiles);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector512<float>* At(int offset) => _origins[offset >> ChunkBits] + (offset & (ChunkLength - 1));

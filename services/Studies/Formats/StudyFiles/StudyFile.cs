@@ -101,7 +101,9 @@ public static partial class StudyFile
                 && Array.FindIndex(lines, TabIndent().IsMatch) is >= 0 and int tab)
                 line = tab + 1;
             string source = lines.ElementAtOrDefault((int)line - 1) ?? "";
-            throw new InputException($"{name}:{line}: this is not valid YAML. {Explain(error.Message, source)}");
+            // The parser says nothing useful when the file ends inside brackets.
+            string cause = error is YamlException ? Explain(error.Message, source) : "A bracket or a brace may not be closed.";
+            throw new InputException($"{name}:{line}: this is not valid YAML. {cause}");
         }
     }
 
