@@ -29,6 +29,29 @@ public sealed class StoreTests : IDisposable
     }
 
     [Fact]
+    public async Task ReadDetectionSets_SeveralObjectivesAtOnce_SendsWhatEachAloneWould()
+    {
+        await using Backend backend = _workspace.Embedded();
+        ScenarioSet set = (await backend.SimulateAsync(_workspace.Town(), new(Spec) { SampleCount = 500 })).ScenarioSet;
+        CancellationToken cancellation = TestContext.Current.CancellationToken;
+        ReadDetectionSetsRequest Request(Objective first, params IEnumerable<Objective> others) =>
+            new() { ScenarioSet = set.Name, Sensors = { 3, 11, 20 }, Objective = first, OtherObjectives = { others } };
+        static string[] Texts(Dictionary<int, List<ReadOnlyMemory<byte>>> chunks) =>
+            [.. chunks.SelectMany(sensor => sensor.Value.Select(chunk => $"{sensor.Key} {Convert.ToHexString(chunk.Span)}"))];
+
+        var together =
+            await backend.Store.ReadDetectionSetsByObjectiveAsync(Request(Objective.Volume, set.Objectives), cancellation);
+
+        Assert.NotEmpty(Texts(together[Objective.Volume]));
+        foreach (Objective objective in set.Objectives)
+            Assert.Equal(
+                Texts(await backend.Store.ReadDetectionSetsAsync(Request(objective), cancellation)), Texts(together[objective]));
+        RpcException refusal = await Assert.ThrowsAsync<RpcException>(
+            () => backend.Store.ReadDetectionSetsAsync(Request(Objective.Volume, Objective.Deaths), cancellation));
+        Assert.Contains("does not record the objective Deaths", refusal.Status.Detail);
+    }
+
+    [Fact]
     public async Task Simulate_AgainOrWithDefaultsSpeltOut_SimulatesNothing()
     {
         await using Backend backend = _workspace.Embedded();

@@ -76,17 +76,44 @@ internal sealed class FlowOrder(FlowHistory flows)
                 _runs.Add(new(component[0], firstSlice, sliceCount));
             else if (sliceCount == 1)
                 OrderLoop(component, firstSlice, tanksLag: false);
+            else if (SlicesBeforeReversal(component, firstSlice, sliceCount) is > 0 and int head)
+                Split(component, firstSlice, head, sliceCount);
             else
-            {
-                int head = SlicesBeforeSplit(component, firstSlice, sliceCount);
-                Order(component, firstSlice, head);
-                Order(component, firstSlice + head, sliceCount - head);
-            }
+                OrderSteadyLoop(component, firstSlice, sliceCount);
         }
     }
 
-    // At the reversal nearest the middle. Between reversals only a true loop ties nodes together.
-    private int SlicesBeforeSplit(ReadOnlySpan<int> nodes, int firstSlice, int sliceCount)
+    private void Split(ReadOnlySpan<int> nodes, int firstSlice, int head, int sliceCount)
+    {
+        Order(nodes, firstSlice, head);
+        Order(nodes, firstSlice + head, sliceCount - head);
+    }
+
+    // A pipe that holds the flow of all these slices can be drawn before it is filled, which breaks the loop exactly.
+    private void OrderSteadyLoop(ReadOnlySpan<int> loop, int firstSlice, int sliceCount)
+    {
+        bool FeedsAtOnce(int end)
+        {
+            double volume = 0;
+            foreach (ref readonly Slice slice in flows.Slices.AsSpan(firstSlice, sliceCount))
+                volume -= (double)FlowHistory.FlowAway(slice.Period, end) * slice.Seconds;
+            return volume > _links[FlowHistory.LinkOf(end)].VolumeM3;
+        }
+
+        (int[] sorted, List<int> ends) = StrongComponents(loop, FeedsAtOnce);
+        int start = 0;
+        foreach (int end in ends)
+        {
+            if (end - start == 1)
+                _runs.Add(new(sorted[start], firstSlice, sliceCount));
+            else
+                Split(sorted.AsSpan(start..end), firstSlice, sliceCount / 2, sliceCount);
+            start = end;
+        }
+    }
+
+    /// <returns>Up to the reversal nearest the middle; 0 without any, when only a true loop can tie the nodes.</returns>
+    private int SlicesBeforeReversal(ReadOnlySpan<int> nodes, int firstSlice, int sliceCount)
     {
         long changes = 0;
         foreach (int node in nodes)
@@ -109,7 +136,7 @@ internal sealed class FlowOrder(FlowHistory flows)
             if ((changes >>> head & 1) != 0 && Math.Abs(2 * head - sliceCount) < Math.Abs(2 * best - sliceCount))
                 best = head;
         }
-        return best > 0 ? best : sliceCount / 2;
+        return best;
     }
 
     // Tarjan's algorithm, iterative since mains are long. It walks downstream, the largest flow first, and fills the order from
